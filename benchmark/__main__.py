@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 
 from benchmark import large
 from benchmark.contenders import CONTENDERS
-from derivations.output.markdown import paragraphs, table
-from derivations.output.plots import STYLE, render
+from r0check.output.markdown import paragraphs, table
+from r0check.output.plots import STYLE, render
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE, MARK = ROOT / "docs" / "speed.md", "<!-- make bench rewrites what follows -->"

@@ -11,12 +11,12 @@ from typing import Any
 
 import sympy as sp
 
-from derivations.algebra.bridge import to_sympy
-from derivations.algebra.printing import Text
-from derivations.method.derivation import NextGeneration
-from derivations.output.record import short_names
-from derivations.reading.files import decode, parse_toml, read_bytes
-from derivations.reading.model_file import read_model
+from r0check.algebra.bridge import to_sympy
+from r0check.algebra.printing import Text
+from r0check.method.derivation import NextGeneration
+from r0check.output.record import short_names
+from r0check.reading.files import decode, parse_toml, read_bytes
+from r0check.reading.model_file import read_model
 
 Data = dict[str, Any]
 

@@ -4,8 +4,8 @@ The names in `__all__`, here and in `derivations.notebook`, are the public inter
 subpackages are internal.
 """
 
-from derivations.api import Derivation, Paper, Verification, derive, from_odes, load, verify
-from derivations.errors import InputError
+from r0check.api import Derivation, Paper, Verification, derive, from_odes, load, verify
+from r0check.errors import InputError
 
 __all__ = [
     "Derivation",

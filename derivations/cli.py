@@ -8,11 +8,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from derivations.api import load, verify
-from derivations.errors import InputError, place
-from derivations.output.record import record
-from derivations.output.terminal import printable, summary
-from derivations.output.writing import write
+from r0check.api import load, verify
+from r0check.errors import InputError, place
+from r0check.output.record import record
+from r0check.output.terminal import printable, summary
+from r0check.output.writing import write
 
 AGREES, DIFFERS, UNUSABLE = 0, 1, 2
 FAULT = "stopped by a fault in r0 itself"
@@ -109,7 +109,7 @@ def _verify(options: argparse.Namespace) -> int:
         )
         status = max(status, DIFFERS if found.contradicted else AGREES)
         if options.report:
-            from derivations.output.report import page
+            from r0check.output.report import page
 
             if options.report.suffix.lower() not in (".html", ".htm") and options.report.exists():
                 raise InputError(
@@ -123,7 +123,7 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _notebook(options: argparse.Namespace) -> int:
-    from derivations.running.generate import notebook
+    from r0check.output.notebook import notebook
 
     if options.out.suffix != ".ipynb":
         raise InputError(f"{options.out}: the name of a notebook ends in .ipynb.")
@@ -141,6 +141,6 @@ def _notebook(options: argparse.Namespace) -> int:
 
 
 def _reproduce(options: argparse.Namespace) -> int:
-    from derivations.running.reproduce import reproduce
+    from derivations.reproduce import reproduce
 
     return 0 if reproduce(options.out, _tell) else 1

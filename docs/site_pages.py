@@ -7,9 +7,9 @@ import nbformat
 from docutils import nodes
 from sphinx.application import Sphinx
 
-from derivations.output.markdown import escape, paragraphs, table
-from derivations.running.execution import noted
-from derivations.running.reproduce import NOTEBOOKS, PAPERS
+from derivations.execution import noted
+from derivations.reproduce import NOTEBOOKS, PAPERS
+from r0check.output.markdown import escape, paragraphs, table
 
 
 def _read(app: Sphinx, name: str) -> tuple[str, Any]:

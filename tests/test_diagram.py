@@ -7,8 +7,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from models import EXAMPLES
 
 import derivations
-from derivations.algebra.printing import text
-from derivations.output.diagram import Diagram
+from r0check.algebra.printing import text
+from r0check.output.diagram import Diagram
 
 
 def test_new_infections_are_set_apart():

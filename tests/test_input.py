@@ -5,7 +5,7 @@ import codecs
 import pytest
 from models import SEIR_R0, example, seir, toml
 
-from derivations.algebra.printing import GREEK
+from r0check.algebra.printing import GREEK
 
 SIR = "S = 1 - S - b*S*I; I = b*S*I - g*I"
 

@@ -10,8 +10,8 @@ import pytest
 from models import ROOT
 
 import derivations
-from derivations.running.execution import execute, noted, outputs
-from derivations.running.reproduce import NOTEBOOKS, PAPERS
+from derivations.execution import execute, noted, outputs
+from derivations.reproduce import NOTEBOOKS, PAPERS
 
 FOLDER = ROOT / "notebooks"
 

@@ -15,7 +15,7 @@ from models import ROOT, example, seir
 from playwright.sync_api import sync_playwright
 
 from derivations.cli import main
-from derivations.running.reproduce import NOTEBOOKS
+from derivations.reproduce import NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
 HOSTILE = '</title><script>document.title = 1</script><img src="x"> $a$ **b**'

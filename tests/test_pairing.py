@@ -7,8 +7,8 @@ import jupytext
 import pytest
 from models import ROOT
 
-from derivations.running.execution import as_text, execute
-from derivations.running.reproduce import NOTEBOOKS
+from derivations.execution import as_text, execute
+from derivations.reproduce import NOTEBOOKS
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import pytest
 import yaml
 from models import ROOT
 
-from derivations.running.reproduce import NOTEBOOKS
+from derivations.reproduce import NOTEBOOKS
 
 
 def load(name):

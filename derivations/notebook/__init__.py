@@ -4,8 +4,8 @@ from derivations.notebook.display import show, show_table
 from derivations.notebook.figures import flow_diagram, publish, sliders, use_style
 from derivations.notebook.ledger import Ledger
 from derivations.notebook.simulation import either_side, simulate
-from derivations.output.plots import sensitivity_bars, threshold_line
-from derivations.reading.tables import read_mixing
+from r0check.output.plots import sensitivity_bars, threshold_line
+from r0check.reading.tables import read_mixing
 
 __all__ = [
     "Ledger",

@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 from IPython.display import publish_display_data
 
-from derivations.algebra.bridge import from_matrix, from_sympy
-from derivations.output.markdown import Maths, escape, listed, number, table
+from r0check.algebra.bridge import from_matrix, from_sympy
+from r0check.output.markdown import Maths, escape, listed, number, table
 
 
 def emit(markdown: str, **metadata: Any) -> None:

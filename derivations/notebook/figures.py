@@ -12,12 +12,12 @@ from IPython.display import publish_display_data
 from matplotlib.figure import Figure
 from PIL import Image
 
-from derivations.api import Paper, derive
 from derivations.notebook.display import emit
-from derivations.output.diagram import Diagram
-from derivations.output.markdown import paragraphs
-from derivations.output.plots import PRINT_DPI, SCREEN_DPI, STYLE, render
-from derivations.output.writing import write
+from r0check.api import Paper, derive
+from r0check.output.diagram import Diagram
+from r0check.output.markdown import paragraphs
+from r0check.output.plots import PRINT_DPI, SCREEN_DPI, STYLE, render
+from r0check.output.writing import write
 
 FOLDER = Path("..", "figures")  # from the notebooks' own folder
 WIDGET = "application/vnd.jupyter.widget-view+json"

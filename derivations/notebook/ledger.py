@@ -4,18 +4,18 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from derivations.algebra.bridge import from_matrix, from_sympy, to_matrix
-from derivations.algebra.expression import Expr
-from derivations.api import Paper, derive
-from derivations.errors import InputError, listing, suggestion
-from derivations.judging.compare import compare
-from derivations.judging.matrices import compare_entries
-from derivations.judging.statement import Statement
-from derivations.method.model import Entries
 from derivations.notebook.display import emit
-from derivations.output import sections
-from derivations.output.markdown import escape, paragraphs, table
-from derivations.reading.transcript import read_transcript
+from r0check.algebra.bridge import from_matrix, from_sympy, to_matrix
+from r0check.algebra.expression import Expr
+from r0check.api import Paper, derive
+from r0check.errors import InputError, listing, suggestion
+from r0check.judging.compare import compare
+from r0check.judging.matrices import compare_entries
+from r0check.judging.statement import Statement
+from r0check.output import sections
+from r0check.output.markdown import escape, paragraphs, table
+from r0check.published import Entries
+from r0check.reading.transcript import read_transcript
 
 SIGNS = {"agrees": "✓", "differs": "✗", "illegible": "?"}
 CAUTION = (

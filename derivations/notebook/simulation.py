@@ -9,14 +9,14 @@ import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from derivations.algebra.bridge import to_sympy
-from derivations.algebra.expression import symbols
-from derivations.api import Paper, derive
-from derivations.errors import InputError, listing
-from derivations.judging.sampling import Sampler
-from derivations.method.derivation import NextGeneration
-from derivations.method.linear import numbers
-from derivations.method.spectral import Array
+from r0check.algebra.bridge import to_sympy
+from r0check.algebra.expression import symbols
+from r0check.api import Paper, derive
+from r0check.errors import InputError, listing
+from r0check.judging.sampling import Sampler
+from r0check.method.derivation import NextGeneration
+from r0check.method.linear import numbers
+from r0check.method.spectral import Array
 
 
 @dataclass(frozen=True)

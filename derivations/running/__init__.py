@@ -1,1 +1,0 @@
-"""Running notebooks: the four papers', and those written for a model file."""

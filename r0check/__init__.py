@@ -1,0 +1,1 @@
+"""The checker behind `r0 verify`."""

@@ -1,0 +1,193 @@
+"""The Python interface. SymPy and Matplotlib load only when something needs them."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from r0check.algebra.expression import Expr, is_closed_form
+from r0check.algebra.printing import text
+from r0check.errors import InputError, listing, place
+from r0check.judging.verification import Judgement, judge
+from r0check.method.linear import dense
+from r0check.method.model import Model
+from r0check.output import sections, terminal
+from r0check.output.markdown import paragraphs
+from r0check.output.record import record
+from r0check.published import Published
+from r0check.reading.files import read_bytes
+from r0check.reading.model_file import MATRICES, read_model
+from r0check.reading.sources import read_source
+
+
+class Paper:
+    """A model with what was published about it. `load` and `from_odes` make one."""
+
+    def __init__(
+        self, model: Model, published: Published, file: str = "", checksum: str = ""
+    ) -> None:
+        self._model, self._published, self._file, self._checksum = model, published, file, checksum
+
+    def __repr__(self) -> str:
+        return f"<Paper {self._model.name!r}>"
+
+    def _repr_markdown_(self) -> str:
+        return sections.model(self._model, self._published)
+
+
+def load(path: str | Path, values: Mapping[str, Any] | None = None) -> Paper:
+    """Read a model file. `values` override its [parameters]."""
+    with place(str(path)):
+        data = read_bytes(path)
+        parts = read_source(Path(path), data, {str(k): v for k, v in (values or {}).items()})
+    return Paper(*parts, str(path), hashlib.sha256(data).hexdigest())
+
+
+def from_odes(
+    odes: Mapping[Any, Any],
+    infected: Iterable[Any],
+    *,
+    new_infections: Mapping[Any, Any] | None = None,
+    disease_free: Mapping[Any, Any] | None = None,
+    values: Mapping[Any, Any] | None = None,
+    ranges: Mapping[Any, Sequence[Any]] | None = None,
+    published: Mapping[str, Any] | None = None,
+    name: str = "",
+) -> Paper:
+    """The tables of a model file, from SymPy. A formula may also be text in the file's syntax."""
+    from r0check.algebra.bridge import from_sympy
+
+    def written(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): written(item) for key, item in value.items()}
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if isinstance(value, list | tuple):
+            return list(map(written, value))
+        plain = isinstance(value, str | int | float) or str(value) == "?"
+        return str(value) if plain else text(from_sympy(value))
+
+    tables = {
+        "equations": odes,
+        "new_infections": new_infections,
+        "disease_free": disease_free,
+        "parameters": values,
+        "ranges": ranges,
+        "published": published,
+    }
+    data = {key: written(table) for key, table in tables.items() if table}
+    return Paper(*read_model(data | {"name": name, "infected": list(map(str, infected))}, {}))
+
+
+class Derivation:
+    """Each step from a model's equations to its R0, in SymPy with plain symbols."""
+
+    def __init__(self, judgement: Judgement) -> None:
+        self._judgement, self._derived = judgement, judgement.derived
+
+    @property
+    def R0(self) -> Any:
+        """The closed form, or None where there is none."""
+        return _sympy(self._derived.R0)
+
+    @property
+    def value(self) -> float | None:
+        """R0 at the model's values, or None while one that it needs is missing."""
+        return self._derived.value(self._derived.R0)
+
+    @property
+    def disease_free(self) -> dict[Any, Any]:
+        """Each state's value. One that has no formula is a number, or None."""
+        values = self._derived.equilibrium.values
+        return _by_symbol(
+            {
+                n: _sympy(e) if is_closed_form(e) else self._derived.value(e)
+                for n, e in values.items()
+            }
+        )
+
+    @property
+    def new_infections(self) -> dict[Any, Any]:
+        return _by_symbol({name: _sympy(e) for name, e in self._derived.new_infections.items()})
+
+    @property
+    def sensitivity(self) -> dict[str, float]:
+        """Each parameter's index (p/R0) ∂R0/∂p."""
+        return self._derived.sensitivity()
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._judgement.warnings)
+
+    def matrix(self, name: str) -> Any:
+        """F, T, V, Sigma, V_inverse or K_L in the order of `infected`, or K."""
+        from r0check.algebra.bridge import to_matrix
+
+        if name not in MATRICES:
+            raise InputError(f"unknown matrix {name}. There are {listing(MATRICES)}.")
+        states = self._derived.states_at_infection if name == "K" else self._derived.order
+        return to_matrix(dense(self._derived.matrix(name), states))
+
+    def type_reproduction_number(self, *states: Any) -> dict[str, Any]:
+        """That of the chosen states, with the keys that `r0 verify --type` prints."""
+        return dict(record(self._judgement, list(map(str, states)))["type_reproduction_number"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `r0 verify --json` prints, but for `file`."""
+        return record(self._judgement)
+
+    def __repr__(self) -> str:
+        return terminal.summary(self.to_dict())
+
+    def _repr_markdown_(self) -> str:
+        return paragraphs(sections.steps(self._derived), sections.warnings(self._judgement))
+
+
+class Verification(Derivation):
+    """A derivation, with the verdicts on what was published."""
+
+    @property
+    def verdict(self) -> str:
+        """Of the published formula: agrees, square, square_root, differs or none."""
+        return self._judgement.formula.verdict
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether the formula, a matrix or the value differs."""
+        return self._judgement.contradicted
+
+    def _repr_markdown_(self) -> str:
+        found = self._judgement
+        derived = sections.formula(self._derived, self._derived.R0) * (self.verdict == "none")
+        parts = (
+            sections.verdict(found),
+            derived,
+            sections.differences(found),
+            sections.warnings(found),
+        )
+        return paragraphs(*parts)
+
+
+def derive(paper: Paper | str | Path) -> Derivation:
+    """Derive R0 from the equations alone, whatever was published."""
+    paper = paper if isinstance(paper, Paper) else load(paper)
+    with place(paper._file):
+        return Derivation(judge(paper._model, Published()))
+
+
+def verify(paper: Paper | str | Path) -> Verification:
+    """Derive R0 and judge what was published. Raises InputError where that cannot be done."""
+    paper = paper if isinstance(paper, Paper) else load(paper)
+    with place(paper._file):
+        return Verification(judge(paper._model, paper._published))
+
+
+def _sympy(e: Expr) -> Any:
+    from r0check.algebra.bridge import to_sympy
+
+    return to_sympy(e) if is_closed_form(e) else None
+
+
+def _by_symbol(values: Mapping[str, Any]) -> dict[Any, Any]:
+    from sympy import Symbol
+
+    return {Symbol(name): value for name, value in values.items()}

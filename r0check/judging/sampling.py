@@ -1,0 +1,139 @@
+"""Points at which a comparison is fair: inside the ranges, and where the assumptions hold."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+from r0check.algebra import expression as ex
+from r0check.algebra.derivative import gradient
+from r0check.algebra.evaluate import Point
+from r0check.algebra.expression import Expr
+from r0check.errors import InputError
+from r0check.method.assumptions import Assumptions, Failure
+from r0check.method.derivation import NextGeneration
+from r0check.method.points import bounds, scattered, shortened
+
+SPREADS = (0.3, 1, 3, 0.5, 8, 0.03)
+MOST_POINTS, FEWEST_POINTS = 60, 6
+FEW_RIVALS = 4
+WORK = 200_000  # nodes evaluated over all points of a comparison
+
+
+class Sampler:
+    def __init__(self, derived: NextGeneration) -> None:
+        self.derived, self.model, self.assumptions = derived, derived.model, Assumptions(derived)
+        self._found: list[Point] = []
+        self._search = filter(self.admits, self._candidates())
+
+    @cached_property
+    def count(self) -> int:
+        """How many points a comparison uses. It depends on the model's size, never on the clock."""
+        size = len(ex.nodes([self.derived.R0, *self.model.equations.values()]))
+        size += 3000 * len(
+            [e for e in self.derived.equilibrium.values.values() if e.op == "numeric"]
+        )
+        return max(FEWEST_POINTS, min(MOST_POINTS, WORK // size))
+
+    def _candidates(self) -> Iterator[Point]:
+        yield self.derived.point
+        for seed in range(1, 12 * self.count):
+            yield scattered(self.model, seed, SPREADS[seed % len(SPREADS)])
+
+    @cached_property
+    def _least_failing(self) -> tuple[Point, list[Failure]]:
+        """Where no point meets every assumption, the points that fail fewest have to do."""
+        tried = []
+        for point in self._candidates():
+            tried.append((point, list(self.assumptions.failures(point))))
+            if not tried[-1][1]:
+                break
+        return min(tried, key=lambda found: len(found[1]))
+
+    def warnings(self) -> list[str]:
+        """What fails at the model's own values or, where it lacks some, at every point tried."""
+        complete = all(name in self.model.values for name in self.model.parameters)
+        point = self.derived.point if complete else self._least_failing[0]
+        return self.assumptions.warnings(point) + self.assumptions.unconserved()
+
+    @property
+    def tolerated(self) -> list[Failure]:
+        return self._least_failing[1]
+
+    def admits(self, point: Point) -> bool:
+        if not all(failure in self.tolerated for failure in self.assumptions.failures(point)):
+            return False
+        return math.isfinite(point.float(self.derived.R0))
+
+    def points(self, most: int | None = None) -> list[Point]:
+        most = most or self.count
+        self._found += islice(self._search, max(0, most - len(self._found)))
+        if not self._found:
+            raise InputError(
+                "found no parameter values at which R0 is a real number. Give values in "
+                "[parameters], or narrow [ranges]."
+            )
+        return self._found[:most]
+
+    def steer(self, point: Point, e: Expr, target: float, within: float) -> Point | None:
+        """A point near `point` where `e` equals `target`, by Newton's method on logarithms."""
+        values = {name: float(point.values[name]) for name in ex.symbols(e)}
+        start = point
+        for _ in range(25):
+            value = point.float(e)
+            if not 0 < value < math.inf:
+                return None
+            if abs(gap := math.log(target / value)) < within:
+                return point if point is start or self.admits(point) else None
+            slopes = {name: d * values[name] / value for name, d in gradient(e, point).items()}
+            for name in list(slopes):  # what is already at the end of its range cannot help
+                end = bounds(self.model, name)[gap * slopes[name] * values[name] > 0]
+                if abs(end - values[name]) < 1e-3 * abs(values[name]):
+                    del slopes[name]
+            norm = sum(slope * slope for slope in slopes.values())
+            if not 0 < norm < math.inf:
+                return None
+            for name, slope in slopes.items():
+                low, high = bounds(self.model, name)
+                old = values[name]
+                new = old * math.exp(max(-2, min(2, gap * slope / norm)))
+                values[name] = min(max(new, old + 0.9 * (low - old)), old + 0.9 * (high - old))
+            point = start.moved(values)
+        return None
+
+    def either_side(self, margin: float) -> dict[float, Point]:
+        """Points at which R0 is 1 - margin, and 1 + margin, where there are any."""
+        found = {}
+        for target in 1 - margin, 1 + margin:
+            tries = (self.steer(start, self.derived.R0, target, 1e-9) for start in self.points(6))
+            if point := next(filter(None, tries), None):
+                found[target] = point
+        return found
+
+    def corners(self, *roots: Expr) -> Iterator[Point]:
+        """For each branch of each Max and Min, a point where that branch is the one that counts."""
+        nodes = ex.nodes(roots)
+        branches = [(node, arg) for node in nodes if node.op in ("Max", "Min") for arg in node.args]
+        uses = Counter(arg for _, arg in branches)
+        branches.sort(key=lambda branch: uses[branch[1]])  # what only one side has comes first
+        for node, arg in branches[: min(self.count, max(2, WORK // (10 * len(nodes))))]:
+            others = [other for other in node.args if other is not arg]
+            rivals = ex.call(node.op, *others)
+            if len(others) > FEW_RIVALS and not any(other.is_zero() for other in others):
+                n = 20 if node.op == "Max" else -20  # a power mean lets one step move them all
+                rivals = ex.add(*(other**n for other in others)) ** Fraction(1, n)
+            if arg.is_zero() or rivals.is_zero():
+                parts = ex.terms(arg + rivals)
+                arg = ex.add(*(term for term in parts if ex.coefficient(term)[0] > 0))
+                rivals = arg - ex.add(*parts)
+            if not (arg.is_zero() or rivals.is_zero()):
+                for target in 1.5, 1 / 1.5:
+                    tries = (self.steer(p, arg / rivals, target, 0.3) for p in self.points(4))
+                    if found := next(filter(None, tries), None):
+                        yield self._rounded(found, ex.symbols(*roots))
+
+    def _rounded(self, point: Point, names: list[str]) -> Point:
+        short = {n: shortened(float(point.values[n]), 3, *bounds(self.model, n)) for n in names}
+        return point.moved(short) if self.admits(point.moved(short)) else point

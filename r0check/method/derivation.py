@@ -1,0 +1,187 @@
+"""The next-generation method, step by step: disease-free state, split, F and V, K, R0."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import cache, cached_property
+
+from r0check.algebra import expression as ex
+from r0check.algebra.derivative import gradient, linearise
+from r0check.algebra.evaluate import Point
+from r0check.algebra.expression import ONE, ZERO, Expr
+from r0check.algebra.polynomial import positives_first, tidy
+from r0check.algebra.proof import proves_zero
+from r0check.errors import InputError, OverBudget, listing, place
+from r0check.method import disease_free, spectral, split
+from r0check.method.equilibria import at_states
+from r0check.method.flows import Flow, cut
+from r0check.method.linear import Matrix, Singular, Solver, entries, numbers, product
+from r0check.method.model import Model
+from r0check.method.points import generic, typical
+
+
+class NextGeneration:
+    def __init__(self, model: Model) -> None:
+        self.model, self.order, self.generic = model, model.infected, generic(model)
+        for name in model.new_infections:
+            if name not in model.infected:
+                raise InputError(
+                    f"[new_infections] {name}: new infections enter only infected states "
+                    "(assumption A3), and this one is not listed as infected."
+                )
+            own = set(ex.symbols(model.equations[name]))
+            if extra := [n for n in ex.symbols(model.new_infections[name]) if n not in own]:
+                raise InputError(f"[new_infections] {name}: its equation has no {listing(extra)}.")
+        self.equilibrium = disease_free.find(model)
+        self.at = at_states(self.equilibrium.values)
+        self.notes = [*model.notes, *self.equilibrium.notes]
+        self._tidy: Callable[[Expr], Expr] = cache(self._simplify)
+        self.new_infections = model.new_infections or split.assemble(self.new_flows, self.flows)
+        if not self.new_infections:
+            raise InputError(
+                f"[equations]: no term brings new infections into {listing(self.order)}. "
+                "Check the signs, or give [new_infections]."
+            )
+        new = {name: self.new_infections.get(name, ZERO) for name in self.order}
+        self.transitions = {name: new[name] - model.equations[name] for name in self.order}
+        self.F, self.V = self.jacobian(new), self.jacobian(self.transitions)
+        self.solver = Solver(self.V, self.generic)
+        try:
+            self.solver.check()
+            self.K_S, self.R0 = self._radius(self.F, self.solver)
+        except Singular as error:
+            raise InputError(
+                f"[equations] {listing(error.states)}: no way out, so V is singular and infection "
+                "never ends (assumption A5). Add the outflow, or drop the state from infected if "
+                "it infects nobody."
+            ) from None
+        if self.R0.is_zero():
+            self.notes.append("R0 is 0: at this disease-free state no infection leads to another.")
+        if self.K_S is None:
+            self.notes.append("Solving with V passed its budget, so R0 is found numerically.")
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        return cut(self.model)
+
+    @cached_property
+    def new_flows(self) -> list[Flow]:
+        """The flows that are new infections by default."""
+        return split.new_flows(self.model, self.flows)
+
+    def _simplify(self, e: Expr) -> Expr:
+        e = positives_first(tidy(e, self._tidy))
+        return ZERO if self.generic.float(e) == 0 and proves_zero(e, self.model.ranges) else e
+
+    def jacobian(self, rates: dict[str, Expr]) -> Matrix:
+        """The derivatives of some rates by their own states, at the disease-free state."""
+        position, found = {name: i for i, name in enumerate(rates)}, Matrix()
+        for name, rate in rates.items():
+            with place(f"[equations] {name}, at the disease-free state"):
+                slopes = linearise(rate, self.at, self.model.ranges)
+                states = sorted(filter(position.__contains__, slopes), key=position.__getitem__)
+                row = ((state, self._tidy(slopes[state])) for state in states)
+                found[name] = {state: slope for state, slope in row if not slope.is_zero()}
+        return found
+
+    def _radius(self, F: Matrix, solver: Solver) -> tuple[Matrix | None, Expr]:
+        try:
+            K_S = spectral.small_domain(F, solver)
+        except OverBudget:
+            return None, spectral.numeric_radius(F, solver.V)
+        return K_S, spectral.radius(K_S, self.generic)
+
+    @cached_property
+    def states_at_infection(self) -> list[str]:
+        return [name for name in self.order if self.F[name]]
+
+    def matrix(self, name: str) -> Matrix:
+        """One of the matrices that papers print. Only this asks for columns of V⁻¹ beyond need."""
+        if name in ("F", "T", "V"):
+            return self.V if name == "V" else self.F
+        if name == "Sigma":
+            return {i: {j: -e for j, e in row.items()} for i, row in self.V.items()}
+        states = self.states_at_infection if name == "K" else self.order
+        solver = Solver(self.V, self.generic)
+        try:
+            columns = {j: solver.solve({j: ONE}) for j in states}
+            rows = {i: {i: ONE} if name == "V_inverse" else self.F[i] for i in states}
+            found = product(rows, columns, solver)
+        except OverBudget:
+            raise InputError(f"{name} passes the budget for a symbolic matrix.") from None
+        return {i: {j: solver.by_route(e) for j, e in row.items()} for i, row in found.items()}
+
+    def type_number(self, states: Collection[str]) -> tuple[Expr, Matrix]:
+        """The type reproduction number, and V with all other new infections as transitions."""
+        for name in states:
+            if name not in self.states_at_infection:
+                entered = listing(self.states_at_infection)
+                raise InputError(f"no new infection enters {name}. Choose from {entered}.")
+        V = {i: dict(row) for i, row in self.V.items()}
+        for i, j, e in entries(self.F):
+            if i not in states:
+                V[i][j] = V[i].get(j, ZERO) - e
+        F = {name: self.F[name] if name in states else {} for name in self.order}
+        return self._radius(F, Solver(V, self.generic))[1], V
+
+    def missing(self, e: Expr) -> list[str]:
+        """The names without a value on which `e` depends."""
+        names = [name for name in ex.symbols(e) if name not in self.model.values]
+        if not names:
+            return []
+        slopes, size = gradient(e, self.generic), abs(self.generic.float(e))
+        needed = [
+            n for n in names if not abs(slopes.get(n, 0) * self.generic.values[n]) <= 1e-11 * size
+        ]
+        piecewise = any(node.op in ("Max", "Min", "exp") for node in ex.nodes([e]))
+        return names if piecewise else needed
+
+    @cached_property
+    def point(self) -> Point:
+        return typical(self.model)
+
+    def value(self, e: Expr) -> float | None:
+        """`e` at the model's values, if they suffice."""
+        return None if self.missing(e) else self.point.float(e)
+
+    def numeric_radius(self, point: Point) -> float:
+        """R0 from the eigenvalues of F V⁻¹, with no use of the formula."""
+        return spectral.spectral_radius(*(numbers(M, self.order, point) for M in (self.F, self.V)))
+
+    def sensitivity(self) -> dict[str, float]:
+        """Each parameter's index (p/R0) ∂R0/∂p."""
+        if not (R0 := self.value(self.R0)):
+            return {}
+        slopes, values = gradient(self.R0, self.point), self.model.values
+        names = [name for name in self.model.parameters if name in values]
+        return {name: slopes.get(name, 0) * float(values[name]) / R0 + 0.0 for name in names}
+
+
+def fix_exponents(model: Model, formula: Expr | None) -> tuple[Model, ex.Substitution]:
+    """Hold at its value each parameter that shapes the model, and so cannot be varied.
+
+    These are n in I^n, where only n = 1 gives a finite slope that is not zero, and a whole number
+    that is a power only in the published formula: it counts stages, which the equations spell out.
+    """
+
+    def powers(*roots: Expr) -> list[Expr]:
+        return [
+            node for node in ex.nodes(roots) if node.op == "pow" and node.args[1].op != "number"
+        ]
+
+    at, own = at_states(dict.fromkeys(model.infected, ZERO)), powers(*model.equations.values())
+    with place("[equations], without infection"):
+        names = ex.symbols(*(node.args[1] for node in own if at(node.args[0]).is_zero()))
+    varied = ex.symbols(*(node.args[1] for node in own))
+    for name in ex.symbols(*(node.args[1] for node in powers(formula or ZERO))):
+        if name not in varied and name in model.values and model.values[name].denominator == 1:
+            names.append(name)
+    fixed = {name: model.values[name] for name in names if name in model.values}
+    if not fixed:
+        return model, lambda e: e
+    fix = ex.substitution({ex.symbol(name): ex.number(value) for name, value in fixed.items()})
+    tables = {
+        table: {name: fix(e) for name, e in getattr(model, table).items()}
+        for table in ("equations", "definitions", "new_infections", "disease_free")
+    }
+    notes = [f"The exponent {name} is held at {float(value):g}." for name, value in fixed.items()]
+    return replace(model, **tables, notes=[*model.notes, *notes]), fix  # type: ignore[arg-type]

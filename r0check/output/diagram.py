@@ -1,0 +1,213 @@
+"""A model's flow diagram, drawn with Matplotlib alone."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
+from matplotlib.mathtext import MathTextParser
+from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Polygon
+from matplotlib.path import Path
+
+from r0check.algebra.expression import Expr
+from r0check.algebra.graph import distances
+from r0check.algebra.printing import latex, latex_name
+from r0check.method.derivation import NextGeneration
+from r0check.method.flows import transfers
+from r0check.output.arrows import Arrow, arrows
+from r0check.output.layout import Spot, arrange, ranks
+from r0check.output.markdown import Maths
+from r0check.output.plots import RED, STYLE
+
+MAX_STATES, MAX_COLUMNS = 20, 9
+BOX, STUB, FONT = 0.2, 0.24, 13  # half a box's height and a loose arrow's length, in inches
+HEAD = 0.1
+XY = tuple[float, float]
+GREY, PALE = "#444444", "#FBE3D0"
+LINES: dict[str, tuple[str, dict[str, Any]]] = {
+    "infection": ("new infection", {"color": RED, "lw": 2.8}),
+    "infection by": ("new infection, caused by", {"color": RED, "lw": 2.8, "ls": (0, (2, 1))}),
+    "transition": ("transition", {"color": GREY, "lw": 1.1}),
+    "transition by": ("production", {"color": GREY, "lw": 1.1, "ls": (0, (4, 2))}),
+}
+
+
+@cache
+def _size(tex: str) -> tuple[float, float]:
+    width, height, *_ = MathTextParser("path").parse(f"${tex}$", 72, FontProperties(size=FONT))
+    return width / 72, height / 72
+
+
+def _fits(rate: Expr) -> bool:
+    """Whether a rate can be written out in the key under the picture."""
+    return Maths().width(rate) <= 30
+
+
+def _tex(rate: Expr) -> str:
+    return latex(rate).replace(r"\frac", r"\dfrac")
+
+
+class Diagram:
+    """`figure` is the picture, and `key` holds the rates that were too long to write in it."""
+
+    @rc_context(STYLE)
+    def __init__(self, derived: NextGeneration, states: Sequence[str] | None = None) -> None:
+        self.derived, self.key = derived, dict[Expr, str]()
+        names = list(states or self._nearest())
+        self.arrows = arrows(derived, names)
+        inner = [a for a in self.arrows if a.tail and a.head]
+        infecting = [a.tail for a in inner if a.kind == "infection"]
+        starts = sorted(names, key=lambda name: name not in infecting)
+        rank = ranks(starts, [(str(a.tail), str(a.head)) for a in inner])
+        self.states = [name for name in names if rank[name] < MAX_COLUMNS]
+        self.arrows = [a for a in self.arrows if {a.tail, a.head} <= {None, *self.states}]
+        inner = [a for a in self.arrows if a.tail and a.head]
+        self.spots = {name: self._room(name) for name in self.states}
+        sizes = [_size(self._label(arrow)) for arrow in inner]
+        labels = [Spot(width, height + 0.05) for width, height in sizes]
+        ends = [(str(a.tail), str(a.head), label) for a, label in zip(inner, labels, strict=True)]
+        ways = arrange(self.spots, rank, ends)
+        axes = self._canvas([*self.spots.values(), *(spot for way in ways for spot in way)])
+        for name in self.states:
+            self._draw_state(axes, name)
+        for arrow, way, label in zip(inner, ways, labels, strict=True):
+            self._draw_arrow(axes, arrow, self._curve(way, arrow))
+            axes.text(
+                label.x,
+                label.y - 0.05,
+                f"${self._label(arrow)}$",
+                ha="center",
+                va="bottom",
+                size=FONT,
+            )
+
+    def _nearest(self) -> list[str]:
+        model = self.derived.model
+        if len(model.equations) <= MAX_STATES:
+            return list(model.equations)
+        links: dict[str, list[str]] = {name: [] for name in model.equations}
+        for tail, flow in transfers(self.derived.flows):
+            links[tail].append(flow.state)
+            links[flow.state].append(tail)
+        near = list(distances(links, model.infected[:1]))[:MAX_STATES]
+        return [name for name in model.equations if name in near]
+
+    def caption(self) -> str:
+        total = len(self.derived.model.equations)
+        part = f" Only {len(self.states)} of the {total} states are shown."
+        long = [Maths().inline(rate, key) for rate, key in self.key.items() if not _fits(rate)]
+        words = "An arrow from a state carries its rate per head." + part * (
+            len(self.states) < total
+        )
+        return "\n\n".join([words, *long])
+
+    def _label(self, arrow: Arrow) -> str:
+        if Maths().width(arrow.rate) <= 5.8:
+            return _tex(arrow.rate)
+        return self.key.setdefault(arrow.rate, rf"\ast_{{{len(self.key) + 1}}}")
+
+    def _loose(self, name: str, inward: bool) -> list[Arrow]:
+        ends = (None, name) if inward else (name, None)
+        return [arrow for arrow in self.arrows if (arrow.tail, arrow.head) == ends]
+
+    def _half_width(self, name: str) -> float:
+        return max(BOX * 1.15, _size(latex_name(name))[0] * 0.65 + 0.08)
+
+    def _room(self, name: str) -> Spot:
+        width, heights = 2 * self._half_width(name), []
+        for inward in True, False:
+            sizes = [_size(self._label(arrow)) for arrow in self._loose(name, inward)]
+            width = max(width, len(sizes) * max((w + 0.05 for w, _ in sizes), default=0))
+            heights.append(BOX + max((STUB + height + 0.06 for _, height in sizes), default=0))
+        return Spot(width, heights[0], heights[1])
+
+    def _canvas(self, spots: list[Spot]) -> Axes:
+        left, right = -0.15, max(s.x + s.width / 2 for s in spots) + 0.15
+        spare = max(0, 6.4 - (right - left)) / 2
+        top, y = min(s.y - s.above for s in spots) - 0.12, max(s.y + s.below for s in spots) + 0.2
+        key = [f"{star} = {_tex(rate)}" for rate, star in self.key.items() if _fits(rate)]
+        columns = 1 + (len(key) > 1 and all(_size(line)[0] < 3 for line in key))
+        rows = [key[i : i + columns] for i in range(0, len(key), columns)]
+        heights = [max(_size(line)[1] for line in row) + 0.08 for row in rows]
+        kinds = {arrow.kind for arrow in self.arrows}
+        legend_columns, legend_height = (3, 0.75) if len(kinds) > 2 else (4, 0.55)
+        bottom = y + sum(heights) + legend_height
+        self.figure = Figure(figsize=(right - left + 2 * spare, bottom - top))
+        self.figure.set_layout_engine("none")
+        axes = self.figure.add_axes(
+            (0, 0, 1, 1), xlim=(left - spare, right + spare), ylim=(bottom, top)
+        )
+        axes.set_axis_off()
+        for row, height in zip(rows, heights, strict=True):
+            for i, line in enumerate(row):
+                x = (left + right) / 2 + (3.1 * i - 3 if columns > 1 else -_size(line)[0] / 2)
+                axes.text(x, y + height / 2, f"${line}$", va="center", size=FONT)
+            y += height
+        handles: list[Any] = [
+            Line2D([], [], label=LINES[k][0], **LINES[k][1]) for k in LINES if k in kinds
+        ]
+        handles.append(Patch(fc=PALE, ec=GREY, label="infected"))
+        handles.append(Patch(fc=PALE, ec="black", lw=2.4, label="infectious"))
+        axes.legend(handles=handles, loc="lower center", ncols=legend_columns, frameon=False)
+        return axes
+
+    def _draw_state(self, axes: Axes, name: str) -> None:
+        spot, half = self.spots[name], self._half_width(name)
+        infectious = any(name in row for row in self.derived.F.values())
+        box = FancyBboxPatch(
+            (spot.x - half, spot.y - BOX),
+            2 * half,
+            2 * BOX,
+            "round,pad=0,rounding_size=0.07",
+            fc=PALE if name in self.derived.F else "white",
+            ec="black" if infectious else GREY,
+            lw=2.4 if infectious else 1,
+            zorder=3,
+        )
+        axes.add_patch(box)
+        axes.text(spot.x, spot.y, f"${latex_name(name)}$", ha="center", va="center", size=FONT + 2)
+        for side, align in (-1, "bottom"), (1, "top"):
+            loose = self._loose(name, inward=side < 0)
+            for i, arrow in enumerate(loose):
+                x = spot.x + spot.width * ((i + 0.5) / len(loose) - 0.5)
+                near, far = spot.y + side * BOX, spot.y + side * (BOX + STUB)
+                start, end = (near, far)[::side]
+                at = min(max(x, spot.x - half + 0.08), spot.x + half - 0.08)
+                self._draw_arrow(axes, arrow, [(at, start), (at, end - HEAD), (at, end)])
+                label = f"${self._label(arrow)}$"
+                axes.text(x, far + side * 0.03, label, ha="center", va=align, size=FONT)
+
+    def _curve(self, way: list[Spot], arrow: Arrow) -> list[XY]:
+        """Where an arrow passes. Arrows that meet a box are spread along it."""
+        step = 1 if way[1].x > way[0].x else -1
+
+        def port(name: str | None, neighbour: Spot) -> tuple[float, float]:
+            spot, right = self.spots[str(name)], neighbour.x > self.spots[str(name)].x
+            others = sorted(spot.after if right else spot.before, key=lambda other: other.y)
+            share = (others.index(neighbour) + 0.5) / len(others) - 0.5
+            return spot.x + self._half_width(str(name)) * (
+                1 if right else -1
+            ), spot.y + 1.7 * BOX * share
+
+        level = [(s.x + side * step * s.width / 2, s.y) for s in way[1:-1] for side in (-1, 1)]
+        head = port(arrow.head, way[-2])
+        return [port(arrow.tail, way[1]), *level, (head[0] - step * HEAD, head[1]), head]
+
+    def _draw_arrow(self, axes: Axes, arrow: Arrow, stops: list[XY]) -> None:
+        """A line through the stops, level at each, whose last stretch is the arrow's head."""
+        style, points = LINES[arrow.kind][1], stops[:1]
+        for (x0, y0), (x1, y1) in pairwise(stops[:-1]):
+            points += [((x0 + x1) / 2, y0), ((x0 + x1) / 2, y1), (x1, y1)]
+        path = Path(points, [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1)])
+        axes.add_patch(PathPatch(path, fill=False, capstyle="butt", **style))
+        (x, y), tip = stops[-2:]
+        spread = 0.2 + 0.1 * style["lw"]
+        dx, dy = (tip[1] - y) * spread, (x - tip[0]) * spread
+        axes.add_patch(
+            Polygon([(x + dx, y + dy), tip, (x - dx, y - dy)], color=style["color"], lw=0.5)
+        )

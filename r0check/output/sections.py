@@ -1,0 +1,202 @@
+"""A judgement told in Markdown, section by section, for a notebook or for the report."""
+
+from r0check.algebra import expression as ex
+from r0check.algebra.expression import Expr
+from r0check.algebra.printing import Latex, latex_name
+from r0check.errors import InputError
+from r0check.judging.causes import CONVENTIONS
+from r0check.judging.formula import Counterexample
+from r0check.judging.statement import Statement
+from r0check.judging.verification import Judgement
+from r0check.method.derivation import NextGeneration
+from r0check.method.linear import dense
+from r0check.method.model import Model
+from r0check.output.markdown import (
+    MAX_LISTED,
+    MAX_ROWS,
+    Maths,
+    escape,
+    listed,
+    number,
+    paragraphs,
+    table,
+)
+from r0check.output.record import record, short_names
+from r0check.output.terminal import headline, pair
+from r0check.published import Published
+
+LABELS = {"Sigma": r"\Sigma", "V_inverse": "V^{-1}"}
+
+
+def _names(states: list[str]) -> str:
+    return listed([f"${latex_name(name)}$" for name in states], ", ")
+
+
+def formula(derived: NextGeneration, e: Expr, label: str = "R_0") -> str:
+    value = derived.value(e)
+    if not ex.is_closed_form(e):
+        worth = "" if value is None else f" At the given values it is ${number(value)}$."
+        return f"${label}$ has no closed form.{worth}"
+    maths = Maths(short_names(derived, e))
+    worth = "" if value is None or e.op == "number" else f" ${{}}= {number(value)}$"
+    return paragraphs(maths.inline(e, label) + worth, maths.meanings())
+
+
+def counterexample(example: Counterexample) -> str:
+    ours, theirs = (x.replace("-", "−") for x in pair(example.derived, example.published))
+    values = [f"${latex_name(name)} = {number(x)}$" for name, x in example.parameters.items()]
+    at = f"At {listed(values, ', ')}, the" if values else "The"
+    return f"{at} derivation gives **{ours}** and the print gives **{theirs}**."
+
+
+def verdict(found: Judgement) -> str:
+    word, sentence = headline(record(found))
+    rows = [[escape(s.name), s.verdict, escape(s.explanation)] for s in found.statements]
+    return paragraphs(
+        f"**{word.capitalize()}:** {escape(sentence)}.",
+        escape(found.formula.explanation or ""),
+        table(["Printed", "Verdict", "Why"], rows) if rows else "",
+    )
+
+
+def model(model: Model, published: Published) -> str:
+    maths = Maths()
+    rates = list(model.equations.items())[:MAX_LISTED]
+    lines = [maths.inline(e, rf"\frac{{d{latex_name(name)}}}{{dt}}") for name, e in rates]
+    used = set(ex.nodes([*model.equations.values(), published.R0 or ex.ZERO]))
+    named = [e for name, e in model.definitions.items() if e in used and e.op == "name"]
+    where = [maths.inline(e.args[0], latex_name(e.data)) for e in named[:MAX_LISTED]]
+    values = [f"${latex_name(name)} = {number(float(x))}$" for name, x in model.values.items()]
+    return paragraphs(
+        listed(lines, total=len(model.equations)),
+        "where" * bool(where),
+        *where,
+        f"The infected states are {_names(model.infected)}.",
+        values and f"The values are {listed(values, ', ')}." or "",
+    )
+
+
+def disease_free(derived: NextGeneration) -> str:
+    state = derived.equilibrium
+    present = {n: e for n, e in state.values.items() if not e.is_zero() and n not in state.free}
+    lines = [
+        formula(derived, e.args[0] if e.op == "name" else e, f"{{{latex_name(name)}}}^*")
+        for name, e in list(present.items())[:12]
+    ]
+    free = f"The equations leave {_names(state.free)} open. " * bool(state.free)
+    more = f"{len(present) - 12} more are left out here. " * (len(present) > 12)
+    return paragraphs(*lines, f"{free}{more}All {'other ' * bool(present or free)}states are 0.")
+
+
+def steps(derived: NextGeneration) -> str:
+    maths, order = Maths(), derived.order
+    new = [
+        maths.inline(e, rf"\mathcal{{F}}_{{{latex_name(n)}}}")
+        for n, e in derived.new_infections.items()
+    ]
+
+    def matrix(name: str, states: list[str]) -> str:
+        if len(order) > MAX_ROWS and name not in "FV":
+            return ""
+        try:
+            rows = dense(derived.matrix(name), states)
+        except InputError:
+            return ""
+        cells = [e for row in rows for e in row]
+        parts = {
+            e: n
+            for e, n in short_names(derived, *cells).items()
+            if n not in derived.model.definitions
+        }
+        own = Maths(parts)
+        return paragraphs(own.matrix(LABELS.get(name, name), rows), own.meanings())
+
+    inverse, K = matrix("V_inverse", order), matrix("K", derived.states_at_infection)
+    return paragraphs(
+        "### The disease-free state",
+        disease_free(derived),
+        "### The split",
+        "These terms count as new infections, and all others as transitions.",
+        listed(new),
+        "### The two Jacobians",
+        f"At the disease-free state, in the order {_names(order)}:",
+        matrix("F", order),
+        matrix("V", order),
+        inverse and "### Time spent in each state",
+        inverse and "Entry $(i,j)$ is the time in state $i$ of someone who starts in state $j$.",
+        inverse,
+        "### The next-generation matrix",
+        f"$K$ is $FV^{{-1}}$ on the states that new infections enter: "
+        f"{_names(derived.states_at_infection)}.",
+        K,
+        "### Its spectral radius",
+        "Where it can be, $K$ is first reduced to a smaller matrix with the same non-zero "
+        "eigenvalues." * (len(derived.states_at_infection) > 2),
+        formula(derived, derived.R0),
+    )
+
+
+def statement(found: Statement) -> str:
+    cells = [(d.row, d.column) for d in found.differences] + found.misplaced
+    first = found.differences[0] if found.differences else None
+    entry = f"*Entry ({first.row},{first.column}).* " if first and len(found.derived) > 1 else ""
+    return paragraphs(
+        Maths().beside(found.printed, found.derived, cells) if found.printed else "",
+        entry + counterexample(first.counterexample) if first else "",
+    )
+
+
+def differences(found: Judgement) -> str:
+    verdict, derived, parts = found.formula, found.derived, []
+    if verdict.verdict != "none":
+        ours, title = (verdict.mended, "Mended") if verdict.mended else (derived.R0, "Derived")
+        printed = verdict.printed
+        maths = Maths(short_names(derived, ours, printed))
+        wrong = [(1, 1)] * (verdict.verdict == "differs")
+        parts += [
+            f"### The formula: {verdict.verdict.replace('_', ' ')}",
+            maths.beside([[printed]], [[ours]], wrong, title),
+            maths.meanings(),
+            counterexample(verdict.counterexample) if verdict.counterexample else "",
+        ]
+    for s in found.statements:
+        name = "The value" if s.name == "value" else f"${LABELS.get(s.name, s.name)}$"
+        parts += [f"### {name}: {s.verdict.replace('_', ' ')}", statement(s), escape(s.explanation)]
+    return paragraphs(*parts) or "Nothing published was given to check."
+
+
+def assumptions(found: Judgement) -> str:
+    claims = {
+        "A1": "populations and new infections are not negative",
+        "A2": "nothing leaves an empty infected state",
+        "A3": "new infections enter only infected states",
+        "A4": "without infection, no infection arises",
+        "A5": "without new infections, the disease-free state is stable",
+    }
+    failed = {warning[:2] for warning in found.warnings if warning[2:9] == " fails:"}
+    rows = [
+        [key, claim, "**fails**" if key in failed else "holds"] for key, claim in claims.items()
+    ]
+    return paragraphs(
+        "Those of van den Driessche and Watmough (2002). A1, A2 and A5 are checked near the "
+        "disease-free state, at the given values or at stand-ins for those that are missing.",
+        table(["", "Assumption", "Here"], rows),
+        warnings(found),
+    )
+
+
+def warnings(found: Judgement) -> str:
+    return "\n".join(f"- {escape(warning)}" for warning in found.warnings)
+
+
+def corrected_latex(found: Judgement) -> str | None:
+    """The formula to print, in the paper's own convention where it has one."""
+    R0 = found.derived.R0 ** CONVENTIONS.get(found.formula.verdict, ex.ONE)
+    if not ex.is_closed_form(R0):
+        return None
+    printer = Latex(short_names(found.derived, R0))
+    lines = [rf"\mathcal{{R}}_0 &= {printer(R0)}"]
+    lines += [f"{latex_name(name)} &= {printer.meaning(e)}" for e, name in printer.names.items()]
+    if len(lines) == 1:
+        return lines[0].replace("&=", "=")
+    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
