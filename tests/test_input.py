@@ -1,11 +1,20 @@
 """Model files as people paste and save them, and files that cannot be used."""
 
 import codecs
+from decimal import Decimal
+from fractions import Fraction
 
+import flint
+import numpy as np
 import pytest
+import sympy as sp
 from models import SEIR_R0, example, seir, toml
 
+from r0check.algebra.evaluate import Point
+from r0check.algebra.expression import symbol
 from r0check.algebra.printing import GREEK
+from r0check.reading.files import parse_toml
+from r0check.reading.model_file import read_model
 
 SIR = "S = 1 - S - b*S*I; I = b*S*I - g*I"
 
@@ -163,3 +172,28 @@ def test_what_would_expand_for_ever_is_still_judged(check, content, verdict):
 
 def test_a_setting_must_name_a_parameter(check):
     assert "Did you mean beta?" in check(seir(), "--set", "betta=1")["error"]
+
+
+def test_decimals_are_no_dotted_key(check):
+    row = " + ".join(["0.02"] * 60)
+    assert check(seir().replace("0.5", f'"""\n{row}\n"""'))["verdict"] == "agrees"
+    assert parse_toml(f"C = [\n[{row.replace(' +', ',')}],\n]")["C"][0][59] == Decimal("0.02")
+    assert (
+        "line 2: a key passes the limit of 50 dots"
+        in check("\n" + '"a".b.' * 30 + "c = 1")["error"]
+    )
+
+
+@pytest.mark.parametrize(
+    "two", [np.int64(2), np.float32(2), np.float64(2), sp.Integer(2), sp.Float(2), Fraction(2)]
+)
+def test_a_setting_may_be_any_real_number(two):
+    model, _ = read_model(parse_toml(seir()), {"beta": two, "gamma": two / 8})
+    assert (model.values["beta"], model.values["gamma"]) == (2, Fraction(1, 4))
+
+
+def test_the_users_precision_is_neither_used_nor_changed(monkeypatch):
+    monkeypatch.setattr(flint.ctx, "prec", 10)
+    x = symbol("x")
+    assert Point({"x": Fraction(1, 3)})(x * x).rad() < 1e-70
+    assert flint.ctx.prec == 10

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from r0check.algebra.evaluate import Point, ball
+from r0check.algebra.evaluate import Point, ball, precise
 from r0check.algebra.expression import ONE, Expr, add, mul, nodes
 from r0check.algebra.printing import brief
 from r0check.algebra.proof import Ranges, certain_sign
@@ -24,6 +24,7 @@ def linearise(e: Expr, at: Callable[[Expr], Expr], ranges: Ranges) -> dict[str, 
     return _sweep(e, at, lambda node: node.dynamic, winner, add, mul, ONE)
 
 
+@precise()
 def gradient(e: Expr, at: Point, by_states: bool = False) -> dict[str, float]:
     """The derivatives of `e` by each parameter, or by each state, at a point."""
 

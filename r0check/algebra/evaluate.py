@@ -2,7 +2,8 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
 from operator import mul
@@ -12,7 +13,7 @@ from flint import arb, ctx, fmpq
 
 from r0check.algebra.expression import Expr, nodes
 
-ctx.prec = max(ctx.prec, 256)
+PRECISION = 256  # bits
 Ball = Any  # flint.arb
 FLOAT_ERROR = 1e-9  # allowed, relatively, to whatever an algorithm finds in double precision
 NARROW = 1e-7  # a ball must be this narrow, relatively, before overlap counts as agreement
@@ -24,6 +25,16 @@ class Algorithm(Protocol):
     def value(self, args: Sequence[float]) -> float: ...
 
     def partials(self, args: Sequence[float]) -> Sequence[float]: ...
+
+
+@contextmanager
+def precise() -> Iterator[None]:
+    """Work at our precision, and restore the user's. Use `with precise():` or `@precise()`."""
+    theirs, ctx.prec = ctx.prec, PRECISION
+    try:
+        yield
+    finally:
+        ctx.prec = theirs
 
 
 def ball(value: int | Fraction | float) -> Ball:
@@ -40,6 +51,9 @@ class Point:
     def __call__(self, e: Expr) -> Ball:
         known = self._known
         if e.key not in known:
+            if ctx.prec != PRECISION:
+                with precise():
+                    return self(e)
             for node in nodes([e], lambda node: node.key in known):
                 known[node.key] = self._apply(node, [known[arg.key] for arg in node.args])
         return known[e.key]
@@ -81,6 +95,7 @@ class Point:
         return args[0].exp() if e.op == "exp" else args[0].log()
 
 
+@precise()
 def same(a: Ball, b: Ball) -> bool | None:
     """False where two values certainly differ, True where they agree closely, else None."""
     gap = a - b

@@ -12,7 +12,7 @@ from r0check.algebra.proof import Ranges
 class Model:
     name: str
     equations: dict[str, Expr]
-    infected: list[str]
+    infected: list[str]  # empty: find them
     source: str = ""
     definitions: dict[str, Expr] = field(default_factory=dict)
     new_infections: dict[str, Expr] = field(default_factory=dict)  # empty: find them
@@ -22,6 +22,7 @@ class Model:
     rounding: dict[str, float] = field(default_factory=dict)  # how far a printed value may be off
     ranges: Ranges = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # choices made in reading it
+    reading: list[tuple[str, str, str]] = field(default_factory=list)  # place, what, as read
 
     @cached_property
     def uninfected(self) -> list[str]:

@@ -19,6 +19,7 @@ _TOKEN = re.compile(
       | (?P<space>[^\S\n ]) | (?P<minus>[−–]) | (?P<escaped>\\["])""",
     re.VERBOSE | re.MULTILINE | re.DOTALL,
 )
+_DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*+){50}""")
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -55,10 +56,7 @@ def decode(data: bytes, legacy: bool = False) -> str:
 
 def parse_toml(text: str) -> dict[str, Any]:
     """Valid TOML as it is. Otherwise with its keys, quotes, spaces and minus signs repaired."""
-    if found := re.search(r"^[^=\n\"']*?(\.[^.=\n]+){50}", text, re.MULTILINE):
-        line = text.count("\n", 0, found.start()) + 1
-        if not found[0].lstrip().startswith("#"):
-            raise InputError(f"line {line}: a key passes the limit of 50 dots.")
+    _check_keys(text)
     try:
         try:
             return tomllib.loads(text, parse_float=Decimal)
@@ -70,6 +68,15 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError("lists or tables are nested past the limit.") from None
     except (ValueError, InvalidOperation):
         raise InputError("a number passes the limit of 1200 digits.") from None
+
+
+def _check_keys(text: str) -> None:
+    """The time that tomllib takes grows with the square of the dots in a key."""
+    if _DOTTED.search(text):
+        unquoted = _TOKEN.sub(lambda t: "x" + "\n" * t[0].count("\n") if t["kept"] else t[0], text)
+        if key := _DOTTED.search(unquoted):
+            line = unquoted.count("\n", 0, key.start()) + 1
+            raise InputError(f"line {line}: a key passes the limit of 50 dots.")
 
 
 def _repair(token: re.Match[str]) -> str:

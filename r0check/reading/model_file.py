@@ -118,11 +118,7 @@ class Reader:
         return {name: self.formula(f"[{table}] {name}", text) for name, text in entries.items()}
 
     def model(self, settings: Mapping[str, Any]) -> Model:
-        if "infected" not in self.data:
-            raise InputError(
-                'infected is missing: put infected = ["E", "I"] above the first table.'
-            )
-        infected = self.states("infected", self.data["infected"])
+        infected = self.states("infected", self.data["infected"]) if "infected" in self.data else []
         if len(infected) > MAX_INFECTED:
             raise InputError(f"infected passes the limit of {MAX_INFECTED} states.")
         for key in "name", "source":
@@ -189,7 +185,7 @@ class Reader:
                 raise InputError(f"[published] gives {name} twice.")
             table[name] = value
         order = self.states("[published] order", table["order"]) if "order" in table else None
-        if order and set(order) != set(model.infected):
+        if order and model.infected and set(order) != set(model.infected):
             raise InputError(f"[published] order must list all of {listing(model.infected)}, only.")
         value = plain(str(table["value"])).strip() if "value" in table else None
         if value is not None:

@@ -4,6 +4,7 @@ import math
 import re
 from decimal import Decimal
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 from r0check.algebra.derivative import gradient
@@ -42,7 +43,7 @@ def _no_names(name: str) -> Expr:
 
 
 def _number(given: Any, names: Names) -> Fraction:
-    if isinstance(given, bool) or not isinstance(given, str | int | float | Decimal | Fraction):
+    if isinstance(given, bool) or not isinstance(given, str | Decimal | Real):
         raise InputError("expected a number, or arithmetic on numbers in double quotes.")
     e = Formula(str(given), names, _no_names).parse()
     value = e.data if e.op == "number" else Point({}).float(e)
