@@ -1,0 +1,177 @@
+"""The infected states: those that stay empty without infection, and that lead to new infections.
+
+An infection is a minimal siphon that can multiply. So is a population of hosts, of predators or of
+immune cells. What sets an infection apart is that it converts: it gains the very individuals that
+healthy states lose. Where that does not settle the matter, the user is asked.
+"""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from r0check.algebra.evaluate import Point
+from r0check.algebra.graph import components, distances
+from r0check.errors import InputError, OverBudget, listing
+from r0check.method.model import Model
+from r0check.method.points import bounds
+from r0check.method.siphons import RARE, TRACE, VISIBLE, Slopes, States, System
+
+CLIMBS = 5  # steps towards the values that favour a siphon
+ASK = 'List the infected states, as in infected = ["E", "I"].'
+NOTHING: States = frozenset()
+
+
+def with_infected(model: Model) -> Model:
+    """`model` itself if it lists its infected states. Otherwise they are found, with a note."""
+    if model.infected:
+        return model
+    try:
+        infected = _Search(model).infected()
+    except OverBudget:
+        raise InputError(f"the search for the infected states passed its budget. {ASK}") from None
+    note = (
+        f"Taken as infected: {listing(infected, 20)}. These stay empty without infection, "
+        "and lead to new infections."
+    )
+    return replace(model, infected=infected, notes=[*model.notes, note])
+
+
+class _Search(System):
+    def infected(self) -> list[str]:
+        """Remove the infections, then what dies out with them, and look again in what is left.
+
+        The later rounds find an infection that another one seeds, as a reservoir does.
+        """
+        occupied = {name for name, e in self.model.disease_free.items() if not e.is_zero()}
+        states = frozenset(self.equations) - occupied
+        infections = gone = self.first(self.minimal(states, NOTHING))
+        while True:
+            siphons = [s for s in self.minimal(states - gone, gone) if not self.hosts(s, gone)]
+            growing = [s for s in siphons if self.multiplies(s, gone)]
+            strains = [s for s in growing if self.converts(s, gone)]
+            if unclear := [s for s in growing if s not in strains and self.seeded(s)]:
+                raise InputError(self.question([infections, *unclear]))
+            dying = [s for s in siphons if s not in growing and self.dwindles(s, gone)]
+            if not strains and not dying:
+                break
+            infections, gone = infections.union(*strains), gone.union(*strains, *dying)
+        leading = distances(self.feeders(gone, gone), infections)
+        return self.ordered({*leading, *self.model.new_infections})
+
+    def first(self, siphons: list[States]) -> States:
+        """The infections among the minimal siphons of the whole model."""
+        if stated := [s for s in siphons if s.intersection(self.model.new_infections)]:
+            siphons = stated
+        if len(siphons) > 1:
+            siphons = [siphon for siphon in siphons if self.multiplies(siphon, NOTHING)]
+        if not siphons:
+            raise InputError(
+                "found no infected states: no set of states both stays empty once it is empty and "
+                f"can multiply. Check for a term that brings infection from outside. {ASK}"
+            )
+        if len(siphons) == 1:
+            return siphons[0]
+        strains = [siphon for siphon in siphons if self.converts(siphon, NOTHING)]
+        infections = NOTHING.union(*strains)
+        rivals = [s for s in siphons if s not in strains and self.rivals(s, infections)]
+        nested = [s for s in strains if not self.multiplies(s, infections - s)]
+        if rivals or nested or not strains:
+            raise InputError(self.question([*strains, *rivals] if strains else siphons))
+        return infections
+
+    def question(self, siphons: list[States]) -> str:
+        choices = [self.ordered(siphon) for siphon in siphons]
+        shown = "; ".join(listing(choice) for choice in choices[:6])
+        return (
+            "the equations do not tell which states are infected. Each of these sets can "
+            f"multiply: {shown}. List those of the infection, and of all its strains, as in "
+            f"infected = {json.dumps(choices[0][:20], ensure_ascii=False)}."
+        )
+
+    def invasion(self, siphon: States, empty: States) -> Point:
+        """A point where a siphon is rare, and all else but `empty` is present."""
+        return self.point(dict.fromkeys(empty, TRACE) | dict.fromkeys(siphon, RARE))
+
+    def multiplies(self, siphon: States, empty: States) -> bool:
+        """Whether, at favourable values, a state adds more to a cycle of states than it loses."""
+        at, held = self.invasion(siphon, empty), siphon.union(empty, self.exponents)
+        for _ in range(CLIMBS):
+            slopes = self.slopes(self.ordered(siphon), at, by_states=False)
+            if any(gain > 0 for gain in _net_gains(slopes)):
+                return True
+            effects = _column_sums(slopes)
+            at = at.moved({n: self.moved(n, at, effects[n] > 0) for n in effects.keys() - held})
+        return False
+
+    def moved(self, name: str, at: Point, up: bool) -> float:
+        """A value far above or below the present one. What may be a share stays below 1."""
+        value = float(at.values[name])
+        if name in self.equations:
+            return value * 1e3 if up else value / 100
+        low, high = bounds(self.model, name)
+        if high == math.inf:
+            high = max(1, low + 1, float(self.model.values.get(name, 0)))
+        end = high if up else max(low, min(0, high - 1))
+        return end + (value - end) / 30
+
+    def dwindles(self, siphon: States, empty: States) -> bool:
+        slopes = self.slopes(self.ordered(siphon), self.invasion(siphon, empty))
+        return any(gain < 0 for gain in _net_gains(slopes))
+
+    def converts(self, siphon: States, empty: States) -> bool:
+        """Whether some parameter moves individuals from healthy states into a rare siphon."""
+        at = self.invasion(siphon, empty)
+        touched = siphon.union(*(self.readers[name] for name in siphon))
+        lost, caught, spared = (defaultdict[str, float](float) for _ in range(3))
+        for name, row in self.slopes(self.ordered(touched), at, by_states=False).items():
+            for parameter, slope in row.items():
+                if parameter in self.equations or not VISIBLE * RARE < abs(slope) < VISIBLE:
+                    continue
+                if slope > 0:
+                    (caught if name in siphon else spared)[parameter] += slope
+                elif name not in siphon:
+                    lost[parameter] -= slope
+        return any(
+            math.isclose(lost[p], gain) or math.isclose(lost[p], gain + spared[p])
+            for p, gain in caught.items()
+        )
+
+    def hosts(self, population: States, infections: States) -> bool:
+        """Whether the infections gain anything from the presence of a population."""
+        rows = infections.intersection(r for name in population for r in self.readers[name])
+        rare = dict.fromkeys(infections, RARE)
+        present = self.point(rare)
+        absent = self.point(dict.fromkeys(population, TRACE) | rare)
+        rates = [self.equation(name) for name in rows]
+        return any(float(present(e) - absent(e)) > VISIBLE * RARE for e in rates)
+
+    def rivals(self, siphon: States, infections: States) -> bool:
+        """Whether a siphon lives off healthy states, as a predator does and a strain might."""
+        on_its_own = self.multiplies(siphon, frozenset(self.equations))
+        return not on_its_own and self.multiplies(siphon, infections - siphon)
+
+    def seeded(self, siphon: States) -> bool:
+        """Whether a siphon stays empty only as long as the states removed before it do."""
+        return any(self.filling(siphon, siphon))
+
+
+def _column_sums(slopes: Slopes) -> dict[str, float]:
+    """But for those that are 0 to within rounding."""
+    columns = defaultdict(list)
+    for row in slopes.values():
+        for name, slope in row.items():
+            columns[name].append(slope)
+    return {n: sum(c) for n, c in columns.items() if abs(sum(c)) > 1e-9 * sum(map(abs, c))}
+
+
+def _net_gains(slopes: Slopes) -> Iterator[float]:
+    """What each state adds to its strongly connected block of the Jacobian, less what it loses."""
+    jacobian = {
+        name: {n: slope for n, slope in row.items() if n in slopes and abs(slope) > VISIBLE}
+        for name, row in slopes.items()
+    }
+    for block in components(jacobian):
+        sums = _column_sums({name: jacobian[name] for name in block})
+        yield from (sums[name] for name in block if name in sums)
