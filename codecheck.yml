@@ -1,3 +1,4 @@
+---
 # The outputs that a reproducibility review should regenerate. `make` redraws them all, each with a
 # PDF beside it. No CODECHECK has been carried out, so there is no codechecker and no report.
 version: https://codecheck.org.uk/spec/config/1.0/

@@ -11,8 +11,8 @@ from typing import Any
 
 import sympy as sp
 
-from r0check.algebra.bridge import to_sympy
 from r0check.algebra.printing import Text
+from r0check.bridge import to_sympy
 from r0check.method.derivation import NextGeneration
 from r0check.output.record import short_names
 from r0check.reading.files import decode, parse_toml, read_bytes

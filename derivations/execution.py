@@ -12,27 +12,35 @@ import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 
 Notebook = Any  # nbformat.NotebookNode
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
-FEWER_COLLECTIONS = "import gc; gc.set_threshold(100_000)"  # SymPy makes many small objects
+CELL_SECONDS = 600
+LONGEST_SOCKET = 100  # bytes in the path of a local socket, on the strictest system
+START = (
+    "import gc, matplotlib; gc.set_threshold(100_000); "  # SymPy makes many small objects
+    "matplotlib.rcdefaults(); del gc, matplotlib"  # a matplotlibrc must not change the figures
+)
 
 
 def execute(notebook: Notebook, folder: Path) -> str | None:
     """Fill in the outputs. Returns the error that stopped the notebook, if one did."""
     # With no folders to search, "python3" is this interpreter, whatever kernels are registered.
     manager = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-    client = NotebookClient(notebook, manager, record_timing=False, store_widget_state=False)
-    client.extra_arguments = [f"--InteractiveShellApp.exec_lines={FEWER_COLLECTIONS}"]
+    client = NotebookClient(
+        notebook, manager, timeout=CELL_SECONDS, record_timing=False, store_widget_state=False
+    )
+    client.extra_arguments = [f"--InteractiveShellApp.exec_lines={START}"]
     client.shutdown_kernel = "immediate"
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    with tempfile.TemporaryDirectory() as private:
+    with tempfile.TemporaryDirectory(dir=_short_folder()) as private:
         if os.name == "posix":  # local sockets, so that no port is opened
             manager.transport, manager.ip = "ipc", os.path.join(private, "kernel")
         try:
-            client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
+            client.execute(cwd=str(folder), env=_environment(private), cleanup_kc=True)
             error = None
+        except CellTimeoutError:
+            error = f"a cell passed the limit of {CELL_SECONDS} seconds"
         except CellExecutionError as failure:
             line = re.search(r"-> \d+ (.*)", re.sub(r"\x1b\[[0-9;]*m", "", failure.traceback))
             error = f"{failure.ename}: {failure.evalue or (line and line[1].strip())}"
@@ -49,6 +57,19 @@ def execute(notebook: Notebook, folder: Path) -> str | None:
     for _, output in outputs(notebook):  # a widget needs its kernel: what remains is its picture
         output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
     return error
+
+
+def _short_folder() -> str | None:
+    """A place for sockets, where the user's folder for temporary files has too long a name."""
+    room = LONGEST_SOCKET - len("/tmp12345678/kernel-5")
+    return "/tmp" if os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > room else None
+
+
+def _environment(private: str) -> dict[str, str]:
+    """The user's environment, with an empty folder for their settings and start-up files."""
+    Path(private, "matplotlibrc").touch()
+    kept = {k: v for k, v in os.environ.items() if k not in ("PYTHONSTARTUP", "MPLBACKEND")}
+    return kept | {"IPYTHONDIR": private, "MATPLOTLIBRC": private, "OPENBLAS_NUM_THREADS": "1"}
 
 
 def outputs(notebook: Notebook) -> list[tuple[int, Any]]:

@@ -12,7 +12,7 @@ import jupytext
 import nbformat
 
 from derivations.execution import Notebook, as_text, execute, fingerprint, noted
-from r0check.output.writing import write
+from r0check import write
 
 PAPERS = ("grunnill", "vector_borne", "hoover", "pram")
 NOTEBOOKS = ("start_here", *PAPERS)

@@ -1,46 +1,40 @@
 """The Python interface. SymPy and Matplotlib load only when something needs them."""
 
-import hashlib
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from r0check.algebra.evaluate import precise
 from r0check.algebra.expression import Expr, is_closed_form
 from r0check.algebra.printing import text
 from r0check.errors import InputError, listing, place
-from r0check.judging.verification import Judgement, judge
+from r0check.judging.verification import judge
 from r0check.method.linear import dense
-from r0check.method.model import Model
 from r0check.output import sections, terminal
 from r0check.output.markdown import paragraphs
 from r0check.output.record import record
 from r0check.published import Published
-from r0check.reading.files import read_bytes
 from r0check.reading.model_file import MATRICES, read_model
-from r0check.reading.sources import read_source
+from r0check.source import Source, open_source
 
 
 class Paper:
     """A model with what was published about it. `load` and `from_odes` make one."""
 
-    def __init__(
-        self, model: Model, published: Published, file: str = "", checksum: str = ""
-    ) -> None:
-        self._model, self._published, self._file, self._checksum = model, published, file, checksum
+    def __init__(self, source: Source) -> None:
+        self._source = source
 
     def __repr__(self) -> str:
-        return f"<Paper {self._model.name!r}>"
+        return f"<Paper {self._source.model.name!r}>"
 
     def _repr_markdown_(self) -> str:
-        return sections.model(self._model, self._published)
+        return sections.model(self._source.model, self._source.published)
 
 
-def load(path: str | Path, values: Mapping[str, Any] | None = None) -> Paper:
+def load(path: str | Path, values: Mapping[Any, Any] | None = None) -> Paper:
     """Read a model file. `values` override its [parameters]."""
-    with place(str(path)):
-        data = read_bytes(path)
-        parts = read_source(Path(path), data, {str(k): v for k, v in (values or {}).items()})
-    return Paper(*parts, str(path), hashlib.sha256(data).hexdigest())
+    return Paper(open_source(path, {str(name): value for name, value in (values or {}).items()}))
 
 
 def from_odes(
@@ -55,7 +49,7 @@ def from_odes(
     name: str = "",
 ) -> Paper:
     """The tables of a model file, from SymPy. A formula may also be text in the file's syntax."""
-    from r0check.algebra.bridge import from_sympy
+    from r0check.bridge import from_sympy, tolerance
 
     def written(value: Any) -> Any:
         if isinstance(value, Mapping):
@@ -75,14 +69,24 @@ def from_odes(
         "published": published,
     }
     data = {key: written(table) for key, table in tables.items() if table}
-    return Paper(*read_model(data | {"name": name, "infected": list(map(str, infected))}, {}))
+    model, printed = read_model(data | {"name": name, "infected": list(map(str, infected))}, {})
+    rounded = tolerance(odes, new_infections, disease_free, published)
+    return Paper(Source(model, replace(printed, tolerance=rounded)))
 
 
 class Derivation:
     """Each step from a model's equations to its R0, in SymPy with plain symbols."""
 
-    def __init__(self, judgement: Judgement) -> None:
-        self._judgement, self._derived = judgement, judgement.derived
+    @precise()
+    def __init__(self, paper: Paper | str | Path) -> None:
+        source = self._prepared((paper if isinstance(paper, Paper) else load(paper))._source)
+        with place(source.file):
+            self._judgement = judge(source.model, source.published)
+        self._derived = self._judgement.derived
+
+    def _prepared(self, source: Source) -> Source:
+        """What is to be judged: here, the model alone."""
+        return replace(source, published=Published())
 
     @property
     def R0(self) -> Any:
@@ -120,17 +124,19 @@ class Derivation:
 
     def matrix(self, name: str) -> Any:
         """F, T, V, Sigma, V_inverse or K_L in the order of `infected`, or K."""
-        from r0check.algebra.bridge import to_matrix
+        from r0check.bridge import to_matrix
 
         if name not in MATRICES:
             raise InputError(f"unknown matrix {name}. There are {listing(MATRICES)}.")
         states = self._derived.states_at_infection if name == "K" else self._derived.order
         return to_matrix(dense(self._derived.matrix(name), states))
 
+    @precise()
     def type_reproduction_number(self, *states: Any) -> dict[str, Any]:
         """That of the chosen states, with the keys that `r0 verify --type` prints."""
         return dict(record(self._judgement, list(map(str, states)))["type_reproduction_number"])
 
+    @precise()
     def to_dict(self) -> dict[str, Any]:
         """What `r0 verify --json` prints, but for `file`."""
         return record(self._judgement)
@@ -145,6 +151,9 @@ class Derivation:
 class Verification(Derivation):
     """A derivation, with the verdicts on what was published."""
 
+    def _prepared(self, source: Source) -> Source:
+        return source
+
     @property
     def verdict(self) -> str:
         """Of the published formula: agrees, square, square_root, differs or none."""
@@ -155,6 +164,7 @@ class Verification(Derivation):
         """Whether the formula, a matrix or the value differs."""
         return self._judgement.contradicted
 
+    @precise()
     def _repr_markdown_(self) -> str:
         found = self._judgement
         derived = sections.formula(self._derived, self._derived.R0) * (self.verdict == "none")
@@ -169,20 +179,16 @@ class Verification(Derivation):
 
 def derive(paper: Paper | str | Path) -> Derivation:
     """Derive R0 from the equations alone, whatever was published."""
-    paper = paper if isinstance(paper, Paper) else load(paper)
-    with place(paper._file):
-        return Derivation(judge(paper._model, Published()))
+    return Derivation(paper)
 
 
 def verify(paper: Paper | str | Path) -> Verification:
     """Derive R0 and judge what was published. Raises InputError where that cannot be done."""
-    paper = paper if isinstance(paper, Paper) else load(paper)
-    with place(paper._file):
-        return Verification(judge(paper._model, paper._published))
+    return Verification(paper)
 
 
 def _sympy(e: Expr) -> Any:
-    from r0check.algebra.bridge import to_sympy
+    from r0check.bridge import to_sympy
 
     return to_sympy(e) if is_closed_form(e) else None
 

@@ -13,3 +13,4 @@ class Published:
     value: str | None = None
     matrices: dict[str, Entries] = field(default_factory=dict)
     order: list[str] | None = None
+    tolerance: float = 0  # relative: what floats may have lost before the formulas reached us

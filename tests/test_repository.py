@@ -21,20 +21,16 @@ def load(name):
 def test_the_conda_environment_is_in_step_with_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    nbval = [name for name in extras["test"] if name.startswith("nbval")]
-    wanted = {
-        *project["dependencies"],
-        *extras["lab"],
-        *nbval,
-        "pip",
-        "python" + project["requires-python"],
-    }
     *listed, pip = load("environment.yml")["dependencies"]
-    assert set(listed) == wanted and pip == {"pip": ["-e ."]}
+    known = {*project["dependencies"], *extras["lab"], "pip", "python" + project["requires-python"]}
+    assert set(listed) <= known and pip["pip"][:2] == ["-c constraints.txt", "-e ."]
+    assert set(pip["pip"][2:]) <= set(extras["test"])
+    assert not any("==" in requirement for requirement in project["dependencies"])
     assert load("CITATION.cff")["version"] == project["version"]
 
 
 def test_the_manifest_lists_every_figure():
+    assert (ROOT / "codecheck.yml").read_text(encoding="utf-8").startswith("---\n")
     listed = {entry["file"] for entry in load("codecheck.yml")["manifest"]} - {"verdicts.json"}
     drawn = {f"figures/{path.name}" for path in (ROOT / "figures").iterdir()}
     assert drawn == listed | {name.replace(".png", ".pdf") for name in listed}

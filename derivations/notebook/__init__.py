@@ -4,8 +4,7 @@ from derivations.notebook.display import show, show_table
 from derivations.notebook.figures import flow_diagram, publish, sliders, use_style
 from derivations.notebook.ledger import Ledger
 from derivations.notebook.simulation import either_side, simulate
-from r0check.output.plots import sensitivity_bars, threshold_line
-from r0check.reading.tables import read_mixing
+from r0check import read_mixing, sensitivity_bars, threshold_line
 
 __all__ = [
     "Ledger",

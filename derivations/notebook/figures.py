@@ -13,13 +13,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from derivations.notebook.display import emit
-from r0check.api import Paper, derive
-from r0check.output.diagram import Diagram
-from r0check.output.markdown import paragraphs
-from r0check.output.plots import PRINT_DPI, SCREEN_DPI, STYLE, render
-from r0check.output.writing import write
+from r0check import STYLE, Paper, Workbench, paragraphs, render, write
 
-FOLDER = Path("..", "figures")  # from the notebooks' own folder
+SCREEN_DPI, PRINT_DPI = 150, 300
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -29,15 +25,16 @@ def use_style() -> None:
 
 def _png(figure: Figure) -> bytes:
     plt.close(figure)
-    return render(figure, "png")
+    return render(figure, "png", SCREEN_DPI)
 
 
 def _saved(figure: Figure, name: str) -> bytes:
     """Save for print, and return the screen's copy, which is quicker to shrink than to draw."""
     plt.close(figure)
     png, small = render(figure, "png", PRINT_DPI), io.BytesIO()
-    write(FOLDER / f"{name}.png", png)
-    write(FOLDER / f"{name}.pdf", render(figure, "pdf", PRINT_DPI))
+    folder = Path("../figures" if Path.cwd().name == "notebooks" else "figures")
+    write(folder / f"{name}.png", png)
+    write(folder / f"{name}.pdf", render(figure, "pdf", PRINT_DPI))
     Image.open(io.BytesIO(png)).convert("RGB").reduce(PRINT_DPI // SCREEN_DPI).save(small, "png")
     return small.getvalue()
 
@@ -48,15 +45,18 @@ def _image(png: bytes, alt: str, **more: Any) -> None:
 
 
 def publish(figure: Figure, caption: str, name: str = "") -> None:
-    """Show a figure above its Markdown caption. With a name, also save it as PNG and PDF."""
+    """Show a figure above its Markdown caption. With a name, also save it as PNG and PDF.
+
+    The files go to figures/: beside a folder called notebooks, and inside any other.
+    """
     _image(_saved(figure, name) if name else _png(figure), name.replace("_", " ") or "figure")
     emit(caption, **({"figure": name} if name else {}))
 
 
 def flow_diagram(paper: Paper, caption: str, name: str = "", states: Iterable[Any] = ()) -> None:
     """Draw the model, or some of its states, from its equations."""
-    diagram = Diagram(derive(paper)._derived, list(map(str, states)))
-    publish(diagram.figure, paragraphs(caption, diagram.caption()), name)
+    figure, key = Workbench(paper).diagram(states)
+    publish(figure, paragraphs(caption, key), name)
 
 
 def sliders(draw: Callable[..., Figure], **ranges: tuple[float, float, float]) -> None:

@@ -5,17 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from derivations.notebook.display import emit
-from r0check.algebra.bridge import from_matrix, from_sympy, to_matrix
-from r0check.algebra.expression import Expr
-from r0check.api import Paper, derive
-from r0check.errors import InputError, listing, suggestion
-from r0check.judging.compare import compare
-from r0check.judging.matrices import compare_entries
-from r0check.judging.statement import Statement
-from r0check.output import sections
-from r0check.output.markdown import escape, paragraphs, table
-from r0check.published import Entries
-from r0check.reading.transcript import read_transcript
+from r0check import (
+    Comparison,
+    InputError,
+    Paper,
+    Workbench,
+    escape,
+    listing,
+    paragraphs,
+    read_transcript,
+    suggestion,
+    table,
+)
 
 SIGNS = {"agrees": "✓", "differs": "✗", "illegible": "?"}
 CAUTION = (
@@ -32,33 +33,27 @@ class Ledger:
     """
 
     def __init__(self, paper: Paper, transcript: str | Path, result: Mapping[str, Any]) -> None:
-        judgement = derive(paper)._judgement
-        self._sampler, self._R0 = judgement.sampler, judgement.derived.R0
+        self._bench = Workbench(paper)
         self._paper, self._printed = Path(transcript).stem, read_transcript(transcript)
         self._verdicts: dict[str, dict[str, Any]] = {}
         self._result = list(result)
         self._intact = all(self._compare(k, e).verdict == "agrees" for k, e in result.items())
 
-    def _entry(self, label: str) -> Entries | str:
+    def _entry(self, label: str) -> Any:
         if label not in self._printed:
             raise InputError(f"the transcript has no {label}.{suggestion(label, self._printed)}")
         return self._printed[label]
 
-    def _compare(self, label: str, derived: Any, printed: Any = None) -> Statement:
-        rows = self._entry(label) if printed is None else from_matrix(printed)
-        if isinstance(rows, str):
+    def _compare(self, label: str, derived: Any, printed: Any = None) -> Comparison:
+        printed = self._entry(label) if printed is None else printed
+        if isinstance(printed, str):
             raise InputError(f"{label} is a claim in words, not a formula.")
-        return compare_entries(label, from_matrix(derived), rows, self._sampler)
+        return self._bench.compare(derived, printed)
 
     def printed(self, label: str) -> Any:
         """A printed formula or matrix in SymPy, mistakes included. Uneven rows come as lists."""
-        rows = self._entry(label)
-        if isinstance(rows, str):
-            return rows
-        if len(set(map(len, rows))) > 1:
-            return [list(to_matrix([row])) for row in rows]
-        matrix = to_matrix(rows)
-        return matrix[0] if matrix.shape == (1, 1) else matrix
+        entry = self._entry(label)
+        return entry if isinstance(entry, str) else entry.to_sympy()
 
     def check(
         self, label: str, derived: Any, note: str = "", at_its_word: Any = None, printed: Any = None
@@ -75,50 +70,51 @@ class Ledger:
             words.append("No legible entry differs.")
         effect, changes = "", label in self._result
         if at_its_word is not None and found.verdict == "differs":
-            effect, changes = self._effect(from_sympy(at_its_word))
-        found.reaches_r0 = found.verdict == "differs" and changes and not self._intact
-        found.explanation = " ".join(filter(None, [*words, effect]))
-        remark = f"{note} {effect}" if found.differences else found.explanation
-        self._enter(found, remark, sections.statement(found))
+            effect, changes = self._effect(at_its_word)
+        reaches = found.verdict == "differs" and changes and not self._intact
+        explanation = " ".join(filter(None, [*words, effect]))
+        boxed = found.verdict == "differs" and found.same_shape  # the boxes show what differs
+        self._enter(label, found.verdict, explanation, reaches)
+        self._show(label, f"{note} {effect}" if boxed else explanation, found.markdown)
 
-    def _effect(self, slipped: Expr) -> tuple[str, bool]:
-        point = compare(self._R0, slipped, self._sampler).point
-        if not point:
+    def _effect(self, slipped: Any) -> tuple[str, bool]:
+        if not (gap := self._bench.gap(slipped)):
             return "Taken at its word, it leaves R0 as it is.", False
-        moved = f"from {point.float(self._R0):.4g} to {point.float(slipped):.4g}"
-        where = (
-            "at our values" if point is self._sampler.derived.point else "at other values than ours"
-        )
-        return f"Taken at its word, it would move R0 {moved} {where}.", True
+        R0, moved, at_our_values = gap
+        where = "at our values" if at_our_values else "at other values than ours"
+        return f"Taken at its word, it would move R0 from {R0:.4g} to {moved:.4g} {where}.", True
 
     def claim(self, label: str, holds: bool, finding: str, changes_R0: bool = False) -> None:
         """A statement in words, decided by a computation of the notebook's."""
-        found = Statement(label, "agrees" if holds else "differs", finding)
-        found.reaches_r0 = bool(changes_R0 and not holds)
-        self._enter(found, "", self._in_words("Printed, in our words", found))
+        self._enter(label, "agrees" if holds else "differs", finding, changes_R0 and not holds)
+        self._show(label, "", self._in_words("Printed, in our words", label, finding))
 
     def illegible(self, label: str, finding: str) -> None:
         """A statement of which our copy has too little to compare."""
-        found = Statement(label, "illegible", finding)
-        self._enter(found, "", self._in_words("In our copy", found))
+        self._enter(label, "illegible", finding, False)
+        self._show(label, "", self._in_words("In our copy", label, finding))
 
-    def _in_words(self, heading: str, found: Statement) -> str:
-        row = [escape(str(self._entry(found.name))), escape(found.explanation)]
-        return table([heading, "What we find"], [row])
+    def _in_words(self, heading: str, label: str, finding: str) -> str:
+        return table(
+            [heading, "What we find"], [[escape(str(self._entry(label))), escape(finding)]]
+        )
 
-    def _enter(self, found: Statement, remark: str, body: str) -> None:
-        self._verdicts[found.name] = entry = {
+    def _enter(self, label: str, verdict: str, explanation: str, reaches: bool) -> None:
+        self._verdicts[label] = {
             "paper": self._paper,
-            "statement": found.name,
-            "verdict": found.verdict,
-            "reaches_r0": found.reaches_r0,
-            "explanation": found.explanation,
+            "statement": label,
+            "verdict": verdict,
+            "reaches_r0": bool(reaches),
+            "explanation": explanation,
         }
-        if found.verdict != "agrees":
+
+    def _show(self, label: str, remark: str, body: str) -> None:
+        entry = self._verdicts[label]
+        if entry["verdict"] != "agrees":
             remark += (
-                " It reaches R0." if found.reaches_r0 else " It does not reach the printed R0."
+                " It reaches R0." if entry["reaches_r0"] else " It does not reach the printed R0."
             )
-        heading = f"**{SIGNS[found.verdict]} {escape(found.name)}: {found.verdict}.**"
+        heading = f"**{SIGNS[entry['verdict']]} {escape(label)}: {entry['verdict']}.**"
         emit(paragraphs(f"{heading} {escape(remark)}", body), verdict=entry)
 
     def close(self, differs: Collection[str] = (), illegible: Collection[str] = ()) -> None:

@@ -26,7 +26,7 @@ def compare(derived: Expr, printed: Expr, sampler: Sampler) -> Comparison:
         return Comparison("symbolic")
 
     def refutes(point: Point) -> bool:
-        return same(point(derived), point(printed)) is False
+        return sampler.same(derived, printed, point) is False
 
     if not any(map(refutes, sampler.points(4))):
         if proves_equal(derived, printed, sampler.model.ranges):
@@ -34,7 +34,7 @@ def compare(derived: Expr, printed: Expr, sampler: Sampler) -> Comparison:
         for point in chain(sampler.points(), sampler.corners(derived, printed)):
             if refutes(point):
                 return Comparison(point=point)
-        agreeing = sum(bool(same(point(derived), point(printed))) for point in sampler.points())
+        agreeing = sum(bool(sampler.same(derived, printed, point)) for point in sampler.points())
         if agreeing >= 3:
             return Comparison("numeric")
         if any(point(printed).is_finite() for point in sampler.points()):

@@ -7,9 +7,11 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
+from flint import arb
+
 from r0check.algebra import expression as ex
 from r0check.algebra.derivative import gradient
-from r0check.algebra.evaluate import Point
+from r0check.algebra.evaluate import Point, same
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError
 from r0check.method.assumptions import Assumptions, Failure
@@ -23,7 +25,8 @@ WORK = 200_000  # nodes evaluated over all points of a comparison
 
 
 class Sampler:
-    def __init__(self, derived: NextGeneration) -> None:
+    def __init__(self, derived: NextGeneration, tolerance: float = 0) -> None:
+        self.tolerance = tolerance
         self.derived, self.model, self.assumptions = derived, derived.model, Assumptions(derived)
         self._found: list[Point] = []
         self._search = filter(self.admits, self._candidates())
@@ -52,11 +55,15 @@ class Sampler:
                 break
         return min(tried, key=lambda found: len(found[1]))
 
-    def warnings(self) -> list[str]:
+    def failures(self) -> list[tuple[str, str]]:
         """What fails at the model's own values or, where it lacks some, at every point tried."""
         complete = all(name in self.model.values for name in self.model.parameters)
-        point = self.derived.point if complete else self._least_failing[0]
-        return self.assumptions.warnings(point) + self.assumptions.unconserved()
+        return self.assumptions.described(
+            self.derived.point if complete else self._least_failing[0]
+        )
+
+    def same(self, a: Expr, b: Expr, point: Point) -> bool | None:
+        return same(point(a) * arb(1, self.tolerance), point(b))
 
     @property
     def tolerated(self) -> list[Failure]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, place
 from r0check.judging.compare import is_one_with
@@ -14,7 +15,7 @@ from r0check.judging.other_splits import OtherSplits
 from r0check.judging.sampling import Sampler
 from r0check.judging.statement import Statement
 from r0check.judging.value import judge_value
-from r0check.method.derivation import NextGeneration, fix_exponents
+from r0check.method.derivation import NextGeneration, exponents, fix_exponents
 from r0check.method.model import Model
 from r0check.published import Published
 
@@ -24,7 +25,7 @@ class Judgement:
 
     def __init__(self, model: Model, published: Published) -> None:
         self.model, self.published, self.derived = model, published, NextGeneration(model)
-        self.sampler = Sampler(self.derived)
+        self.sampler = Sampler(self.derived, published.tolerance)
         with place("[published] R0"):
             self.formula = FormulaVerdict(published.R0, self.sampler)
         self._matrices = Matrices(published, self.formula)
@@ -53,13 +54,15 @@ class Judgement:
         with place("[published] R0"):
             self.formula.require_decided()
         self.statements = [*self._matrices.explained(), *self._value]
-        self.warnings += self.sampler.warnings()
+        self.failures = self.sampler.failures()
+        self.warnings += [f"{assumption} fails: {why}" for assumption, why in self.failures]
+        self.warnings += self.sampler.assumptions.unconserved()
         return self
 
 
 @np.errstate(all="ignore")  # a point that overflows is simply not used
 def judge(model: Model, published: Published) -> Judgement:
-    model, fix = fix_exponents(model, published.R0)
+    model, fix = fix_exponents(model, _counts(model, published.R0))
     published = replace(
         published,
         R0=published.R0 and fix(published.R0),
@@ -83,6 +86,13 @@ def judge(model: Model, published: Published) -> Judgement:
     if found.formula.verdict == "differs":
         _try_other_equilibria(found)
     return found.finish()
+
+
+def _counts(model: Model, formula: Expr | None) -> list[str]:
+    """Whole numbers that are powers only in the formula: they count stages of the equations."""
+    names = exponents(formula) if formula else []
+    varied = exponents(*model.equations.values()) if names else []
+    return [n for n in names if n not in varied and model.values.get(n, 0.5) % 1 == 0]
 
 
 def _under_best_split(default: Judgement) -> Judgement:

@@ -5,6 +5,7 @@ A3 and A4, and a singular V, leave nothing to derive: those are errors, raised o
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from r0check.method.disease_free import is_stable
 from r0check.method.linear import Matrix, entries, numbers
 from r0check.method.spectral import Array
 
+ASSUMPTION = {"state": "A1", "unstable": "A5"}
 Failure = tuple[str, list[str]]  # which assumption, and the states concerned
 
 
@@ -69,27 +71,30 @@ class Assumptions:
             if self._healthy[block[0]] and not is_stable(numbers(self._healthy, block, point)):
                 yield "unstable", block
 
-    def warnings(self, point: Point) -> list[str]:
-        found = zip(self.failures(point), range(10), strict=False)
-        return [self._describe(*failure, point) for failure, _ in found]
+    def described(self, point: Point) -> list[tuple[str, str]]:
+        """The first failures: each one's assumption, and the term or state that breaks it."""
+        return [
+            (ASSUMPTION.get(kind, kind), self._describe(kind, states, point))
+            for kind, states in islice(self.failures(point), 10)
+        ]
 
     def _describe(self, kind: str, states: list[str], point: Point) -> str:
         derived, name = self.derived, states[0]
         if kind == "state":
             value = brief(derived.equilibrium.values[name])
-            return f"A1 fails: the disease-free state {name} = {value} is not a number ≥ 0."
+            return f"the disease-free state {name} = {value} is not a number ≥ 0."
         if kind == "A1":
             term = self._lowest(derived.new_infections[name], states[1], point)
-            return f"A1 fails: new infections in {name} are negative, through the term {term}."
+            return f"new infections in {name} are negative, through the term {term}."
         if kind == "A2":
             term = self._lowest(-derived.transitions[name], states[1], point)
-            return f"A2 fails: the term {term} takes from {name} even when {name} is empty."
+            return f"the term {term} takes from {name} even when {name} is empty."
         if kind == "A5":
             terms = "; ".join(brief(-derived.transitions[n]) for n in states[:3])
-            return f"A5 fails: {listing(states)} would grow without new infections, by {terms}."
+            return f"{listing(states)} would grow without new infections, by {terms}."
         terms = "; ".join(brief(self.model.equations[n]) for n in states[:3])
         return (
-            f"A5 fails: the disease-free state is unstable in {listing(states)} even without "
+            f"the disease-free state is unstable in {listing(states)} even without "
             f"infection, by {terms}."
         )
 

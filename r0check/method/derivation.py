@@ -156,25 +156,17 @@ class NextGeneration:
         return {name: slopes.get(name, 0) * float(values[name]) / R0 + 0.0 for name in names}
 
 
-def fix_exponents(model: Model, formula: Expr | None) -> tuple[Model, ex.Substitution]:
-    """Hold at its value each parameter that shapes the model, and so cannot be varied.
+def exponents(*roots: Expr, where: Callable[[Expr], bool] = lambda base: True) -> list[str]:
+    """The parameters in the exponents of those powers whose base meets a condition."""
+    powers = [node for node in ex.nodes(roots) if node.op == "pow" and node.args[1].op != "number"]
+    return ex.symbols(*(node.args[1] for node in powers if where(node.args[0])))
 
-    These are n in I^n, where only n = 1 gives a finite slope that is not zero, and a whole number
-    that is a power only in the published formula: it counts stages, which the equations spell out.
-    """
 
-    def powers(*roots: Expr) -> list[Expr]:
-        return [
-            node for node in ex.nodes(roots) if node.op == "pow" and node.args[1].op != "number"
-        ]
-
-    at, own = at_states(dict.fromkeys(model.infected, ZERO)), powers(*model.equations.values())
+def fix_exponents(model: Model, counts: list[str]) -> tuple[Model, ex.Substitution]:
+    """Hold some parameters at their values, and with them n in Iⁿ: only n = 1 gives a slope."""
+    at = at_states(dict.fromkeys(model.infected, ZERO))
     with place("[equations], without infection"):
-        names = ex.symbols(*(node.args[1] for node in own if at(node.args[0]).is_zero()))
-    varied = ex.symbols(*(node.args[1] for node in own))
-    for name in ex.symbols(*(node.args[1] for node in powers(formula or ZERO))):
-        if name not in varied and name in model.values and model.values[name].denominator == 1:
-            names.append(name)
+        names = exponents(*model.equations.values(), where=lambda base: at(base).is_zero()) + counts
     fixed = {name: model.values[name] for name in names if name in model.values}
     if not fixed:
         return model, lambda e: e

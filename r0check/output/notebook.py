@@ -1,16 +1,14 @@
-"""`r0 notebook`: one model's derivation as an executed notebook, filled into `template.md`."""
+"""`r0 notebook`: one model's derivation as a notebook, filled into `notebook.md`."""
 
 import ast
 import math
 import re
-import tempfile
 from collections.abc import Mapping
 from importlib.resources import files
-from pathlib import Path
+from typing import Any
 
 import jupytext
 
-from derivations.execution import as_text, execute
 from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import latex_name
@@ -22,7 +20,7 @@ from r0check.output.python import Python
 from r0check.output.record import short_names
 
 MAX_INFECTED, MAX_SIZE = 250, 100_000  # SymPy must take the Jacobians within a minute or so
-TEMPLATE = files(__package__).joinpath("template.md").read_text(encoding="utf-8")
+TEMPLATE = files(__package__).joinpath("notebook.md").read_text(encoding="utf-8")
 CODE = {
     "small": """V_inverse = V_matrix.LUsolve(sp.eye(len(infected)))
 starts = [i for i in range(len(infected)) if any(F_matrix[i, :])]
@@ -51,7 +49,7 @@ nb.publish(nb.sensitivity_bars(derived.sensitivity), caption)""",
 }
 
 
-def notebook(found: Judgement) -> str:
+def notebook(found: Judgement) -> Any:
     model = found.model
     if (
         len(model.infected) > MAX_INFECTED
@@ -63,10 +61,7 @@ def notebook(found: Judgement) -> str:
     book = jupytext.reads(TEMPLATE, "md:myst")
     for cell in book.cells:  # filled after the cells are cut, so that no text can start a new one
         cell.source = re.sub(r"@(\w+)", lambda blank: blanks[blank[1]], cell.source).strip()
-    with tempfile.TemporaryDirectory() as folder:
-        if error := execute(book, Path(folder)):
-            raise InputError(f"the notebook does not run, so it was not written: {error}")
-    return as_text(book)
+    return book
 
 
 def _variables() -> set[str]:

@@ -6,6 +6,7 @@ import platform
 import re
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -18,6 +19,7 @@ from r0check.judging.verification import Judgement
 from r0check.output import sections
 from r0check.output.diagram import Diagram
 from r0check.output.plots import render, sensitivity_bars
+from r0check.source import Source
 
 PACKAGES = ("r0-derivations", "python-flint", "numpy", "matplotlib")
 POLICY = "default-src 'none'; img-src data:; font-src data:; style-src 'unsafe-inline'"
@@ -54,17 +56,17 @@ def _sensitivity(found: Judgement) -> str:
     return _image(sensitivity_bars(indices), "Sensitivity indices of R0")
 
 
-def page(found: Judgement, file: str, checksum: str, settings: dict[str, str]) -> str:
+def page(found: Judgement, source: Source) -> str:
     model, latex = found.model, sections.corrected_latex(found)
     versions = [f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in PACKAGES)]
-    changed = ", ".join(f"{name} = {value}" for name, value in settings.items())
+    changed = ", ".join(f"{name} = {value}" for name, value in source.settings.items())
     caution = (
         "<p class=note>This judges the model file, which is a transcription. A difference may be "
         "the file's and not the authors': check it against the manuscript.</p>"
     )
     facts = {
-        "Input": file,
-        "SHA-256": checksum,
+        "Input": Path(source.file).name,
+        "SHA-256": source.checksum,
         "Settings": changed,
         "Versions": ", ".join(versions),
     }

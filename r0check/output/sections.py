@@ -173,7 +173,7 @@ def assumptions(found: Judgement) -> str:
         "A4": "without infection, no infection arises",
         "A5": "without new infections, the disease-free state is stable",
     }
-    failed = {warning[:2] for warning in found.warnings if warning[2:9] == " fails:"}
+    failed = {assumption for assumption, _ in found.failures}
     rows = [
         [key, claim, "**fails**" if key in failed else "holds"] for key, claim in claims.items()
     ]

@@ -8,6 +8,7 @@ from r0check.algebra.expression import Expr
 from r0check.algebra.printing import Latex, Piece
 
 LINE, PIECE = 36, 16  # in em: the width of a page, and of a sum that is kept on one line
+MARKED = "(marked)"  # no file can have this name
 _BOX = r"\boxed{\color{red}{"
 
 
@@ -47,8 +48,13 @@ def _joined(op: str, parts: list[Expr]) -> Expr:
 
 
 def box(e: Expr) -> Expr:
+    """`e` under the name MARKED, which leaves its meaning alone and is typeset as a box."""
     base, n = ex.base_exponent(e)
-    return Expr("pow", [Expr("box", [base]), e.args[1]]) if n < 0 else Expr("box", [e])
+    return Expr("pow", [box(base), e.args[1]]) if n < 0 else Expr("name", [e], MARKED)
+
+
+def _is_box(e: Expr) -> bool:
+    return e.op == "name" and e.data == MARKED
 
 
 class Typesetter(Latex):
@@ -57,14 +63,14 @@ class Typesetter(Latex):
         self._widths: dict[Expr, float] = {}
 
     def _spell(self, e: Expr) -> Piece:
-        if e.op == "box":
+        if _is_box(e):
             tex, binding = self.piece(e.args[0])
             return boxed(tex), binding
         tex, binding = super()._spell(e)
         return tex.replace(f"+ {_BOX}-", f"{_BOX}-"), binding
 
     def _is_word(self, e: Expr) -> bool:
-        return e in self.names or not e.args or e.op in ("name", "numeric")
+        return not _is_box(e) and (e in self.names or not e.args or e.op in ("name", "numeric"))
 
     def width(self, e: Expr) -> float:
         if e not in self._widths:
@@ -92,7 +98,7 @@ class Typesetter(Latex):
         widest = PIECE if e.op in ("add", "Max", "Min") else 0.75 * LINE
         if self._is_word(e) or self.width(e) <= widest:
             return [self(e)]
-        if e.op == "box":
+        if _is_box(e):
             return list(map(boxed, self.pieces(e.args[0])))
         if e.op == "add":
             found = self.pieces(e.args[0])
@@ -127,7 +133,7 @@ class Typesetter(Latex):
         return [*self._grouped(front), (r"{}\div " if divides else r"{}\times ") + first, *more]
 
     def _grouped(self, e: Expr, always: bool = False) -> list[str]:
-        is_sum = (e.args[0] if e.op == "box" else e).op == "add"
+        is_sum = (e.args[0] if _is_box(e) else e).op == "add"
         return _bracketed(self.pieces(e), "", "") if always or is_sum else self.pieces(e)
 
 

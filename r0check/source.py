@@ -1,0 +1,30 @@
+"""A model with what was published about it, and where both came from."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from r0check.errors import place
+from r0check.method.model import Model
+from r0check.published import Published
+from r0check.reading.files import read_bytes
+from r0check.reading.sources import read_source
+
+
+@dataclass(frozen=True)
+class Source:
+    model: Model
+    published: Published
+    file: str = ""
+    checksum: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+def open_source(path: str | Path, settings: Mapping[str, Any]) -> Source:
+    """`settings` override the file's parameters."""
+    with place(str(path)):
+        data = read_bytes(path)
+        model, published = read_source(Path(path), data, settings)
+    return Source(model, published, str(path), hashlib.sha256(data).hexdigest(), settings)

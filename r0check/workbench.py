@@ -1,0 +1,137 @@
+"""What the notebooks' helpers ask of the checker. SymPy goes in. SymPy or Markdown comes out."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from r0check.algebra.evaluate import precise
+from r0check.api import Derivation, Paper
+from r0check.bridge import exact, from_matrix, from_sympy, spelled, to_matrix, to_sympy, tolerance
+from r0check.errors import InputError, listing, place, suggestion
+from r0check.judging.compare import compare
+from r0check.judging.matrices import compare_entries
+from r0check.judging.sampling import Sampler
+from r0check.judging.verification import judge
+from r0check.method.linear import numbers
+from r0check.output import sections
+from r0check.output.diagram import Diagram
+from r0check.output.markdown import Maths
+from r0check.published import Entries
+from r0check.reading import transcript
+from r0check.source import Source, open_source
+
+
+@dataclass(frozen=True)
+class Printed:
+    """A formula or a matrix of a transcript, with its terms in the authors' order."""
+
+    rows: Entries
+
+    def to_sympy(self) -> Any:
+        """Uneven rows come as lists."""
+        if len(set(map(len, self.rows))) > 1:
+            return [list(to_matrix([row])) for row in self.rows]
+        matrix = to_matrix(self.rows)
+        return matrix[0] if matrix.shape == (1, 1) else matrix
+
+
+@dataclass(frozen=True)
+class Comparison:
+    verdict: str  # agrees, differs or illegible
+    proof: str | None
+    explanation: str
+    same_shape: bool
+    markdown: str  # the two side by side
+
+
+class Workbench(Derivation):
+    """A paper's derivation, with some of its values changed."""
+
+    def __init__(self, paper: Paper, values: Mapping[Any, Any] | None = None) -> None:
+        self._changes = values or {}
+        super().__init__(paper)
+
+    def _prepared(self, source: Source) -> Source:
+        model, values = source.model, dict(source.model.values)
+        known = [*model.values, *model.parameters, *model.uninfected]
+        for key, value in self._changes.items():
+            if (name := spelled(str(key))) not in known:
+                raise InputError(f"cannot set {key}: no such parameter.{suggestion(name, known)}")
+            with place(f"the value of {key}"):
+                values[name] = exact(value)
+        return super()._prepared(replace(source, model=replace(model, values=values)))
+
+    @precise()
+    def compare(self, derived: Any, printed: Any) -> Comparison:
+        """Entry by entry, at the points where the model's assumptions hold."""
+        rows = printed.rows if isinstance(printed, Printed) else from_matrix(printed)
+        sampler = Sampler(self._derived, tolerance(derived, printed))
+        entries = compare_entries("", from_matrix(derived), rows, sampler)
+        shown = sections.statement(entries)
+        return Comparison(
+            entries.verdict, entries.proof, entries.explanation, not entries.misplaced, shown
+        )
+
+    @precise()
+    def gap(self, formula: Any) -> tuple[float, float, bool] | None:
+        """R0 and a formula where they differ, and whether that is at the model's own values."""
+        R0, other = self._derived.R0, from_sympy(formula)
+        point = compare(R0, other, Sampler(self._derived, tolerance(formula))).point
+        if point is None:
+            return None
+        return point.float(R0), point.float(other), point is self._derived.point
+
+    def diagram(self, states: Iterable[Any]) -> tuple[Any, str]:
+        """The flow diagram and its key."""
+        diagram = Diagram(self._derived, [spelled(str(state)) for state in states])
+        return diagram.figure, diagram.caption()
+
+    @precise()
+    def either_side(self, margin: float) -> dict[float, dict[str, float]]:
+        names = [*self._derived.model.parameters, *self._derived.equilibrium.free]
+        points = self._judgement.sampler.either_side(margin)
+        return {R0: {name: float(at.values[name]) for name in names} for R0, at in points.items()}
+
+    def system(self) -> tuple[dict[str, Any], dict[str, float], list[str]]:
+        """The equations with numbers for parameters, the disease-free state, and the infected."""
+        derived, model = self._derived, self._derived.model
+        needed = [*model.parameters, *derived.equilibrium.free]
+        if missing := [name for name in needed if name not in model.values]:
+            raise InputError(f"a simulation needs a value for {listing(missing)}.")
+        if fixed := [name for name in model.uninfected if name in model.values.keys() - needed]:
+            raise InputError(f"cannot set {listing(fixed)}: the disease-free state settles that.")
+        values = {name: float(model.values[name]) for name in model.parameters}
+        rates = {name: to_sympy(e, values) for name, e in model.equations.items()}
+        start = {name: derived.point.float(e) for name, e in derived.equilibrium.values.items()}
+        return rates, start, model.infected
+
+    def growth_rate(self) -> float:
+        """The leading eigenvalue of F - V."""
+        derived = self._derived
+        F, V = (numbers(matrix, derived.order, derived.point) for matrix in (derived.F, derived.V))
+        return float(np.linalg.eigvals(F - V).real.max())
+
+
+def read_transcript(path: str | Path) -> dict[str, Printed | str]:
+    entries = transcript.read_transcript(path).items()
+    return {label: x if isinstance(x, str) else Printed(x) for label, x in entries}
+
+
+def typeset(value: Any, label: str = "") -> str:
+    """Markdown that fits the page. Raises InputError for what a model file could not hold."""
+    if hasattr(value, "tolist"):
+        return Maths().matrix(label, from_matrix(value))
+    return Maths().inline(from_sympy(value), label)
+
+
+@precise()
+def supplement(path: str) -> Any:
+    """A model file's derivation as a notebook that has not been run."""
+    from r0check.output.notebook import notebook
+
+    source = open_source(path, {})
+    with place(path):
+        return notebook(judge(source.model, source.published))
