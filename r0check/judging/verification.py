@@ -16,6 +16,7 @@ from r0check.judging.sampling import Sampler
 from r0check.judging.statement import Statement
 from r0check.judging.value import judge_value
 from r0check.method.derivation import NextGeneration, exponents, fix_exponents
+from r0check.method.infected import with_infected
 from r0check.method.model import Model
 from r0check.published import Published
 
@@ -62,6 +63,7 @@ class Judgement:
 
 @np.errstate(all="ignore")  # a point that overflows is simply not used
 def judge(model: Model, published: Published) -> Judgement:
+    model = with_infected(replace(model, infected=model.infected or published.order or []))
     model, fix = fix_exponents(model, _counts(model, published.R0))
     published = replace(
         published,
