@@ -45,6 +45,21 @@ FOUND = {
         """S = L - S*(b*I + c*J)/(S + I + J) - m*S; I = b*S*I/(S + I + J) - (g + h + k + d + m)*I;
         J = e*c*S*J/(S + I + J) - (u + v + w + x + m)*J; W = (1 - e)*c*S*J/(S + I + J) - m*W""",
     ),
+    "strains that share their rates": (
+        "I J",
+        "S = L - b*S*(I + J) - m*S; I = b*S*I - g*I; J = b*S*J - h*J",
+    ),
+    "closed regions, each seeded by the last": (
+        "I J K",
+        """S = -b*S*I; I = b*S*I - g*I; T = -c*T*(I + J); J = c*T*(I + J) - g*J;
+        U = -d*U*(J + K); K = d*U*(J + K) - g*K""",
+    ),
+    "crowded vectors": (
+        "I Y",
+        """S = L - b*S*Y/(X + Y) - m*S; I = b*S*Y/(X + Y) - g*I;
+        X = f*(X + Y) - c*X*I - u*(X + Y)*X; Y = c*X*I - u*(X + Y)*Y""",
+    ),
+    "numbers for rates": ("I", "S = -0.1*S*I/(S + I); I = 0.1*S*I/(S + I) - 0.5*I"),
     "co-infection": (
         "A B C",
         """S = L - S*(a*(A + C) + b*(B + C)) - m*S; A = a*S*(A + C) - b*A*(B + C) - g*A;
@@ -64,10 +79,10 @@ FOUND = {
 
 OPEN = {
     "I; P": KNOWN["prey and predator"][1],
-    "I; J": "S = L - b*S*I - c*S*J - m*S; I = b*S*I - g*I; J = e*S*J - h*J",
+    "I; Y": "S = L - b*S*I - c*S*Y - m*S; I = b*S*I - g*I; Y = e*S*Y - h*Y",
     "X; Y": "X = r*X*(1 - X/K) - a*X*Y; Y = e*a*X*Y - m*Y",
     "I; Z": SIR + "Z = c*I + r*Z*(1 - Z/K)",
-    "J; I": "S = L - b*S*I - m*S; I = e*b*S*I - g*I - a*I*J; J = a*I*J - h*J",
+    "I; J": "S = L - b*S*I - m*S; I = b*S*I - g*I - a*I*J; J = a*I*J - h*J",
 }
 
 
@@ -111,9 +126,10 @@ def test_the_other_tables_settle_a_question(table):
     assert with_infected(unlisted("I", OPEN["I; P"], **table)).infected == ["I"]
 
 
-def test_infection_from_outside_leaves_nothing_empty():
+@pytest.mark.parametrize("births", ["L - m*S", "r*S*(1 - S/K)", "0"])
+def test_infection_from_outside_leaves_nothing_empty(births):
     with pytest.raises(InputError, match="found no infected states"):
-        with_infected(unlisted("I", "S = L - b*S*I - m*S; I = c + b*S*I - g*I"))
+        with_infected(unlisted("I", f"S = {births} - b*S*I; I = c + b*S*I - g*I"))
 
 
 def test_many_closed_groups_stay_within_the_budget():

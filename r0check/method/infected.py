@@ -45,7 +45,7 @@ class _Search(System):
         The later rounds find an infection that another one seeds, as a reservoir does.
         """
         occupied = {name for name, e in self.model.disease_free.items() if not e.is_zero()}
-        states = frozenset(self.equations) - occupied
+        states = self.states - occupied
         infections = gone = self.first(self.minimal(states, NOTHING))
         while True:
             siphons = [s for s in self.minimal(states - gone, gone) if not self.hosts(s, gone)]
@@ -53,7 +53,7 @@ class _Search(System):
             strains = [s for s in growing if self.converts(s, gone)]
             if unclear := [s for s in growing if s not in strains and self.seeded(s)]:
                 raise InputError(self.question([infections, *unclear]))
-            dying = [s for s in siphons if s not in growing and self.dwindles(s, gone)]
+            dying = [s for s in siphons if s not in growing and self.dwindles(s)]
             if not strains and not dying:
                 break
             infections, gone = infections.union(*strains), gone.union(*strains, *dying)
@@ -64,21 +64,20 @@ class _Search(System):
         """The infections among the minimal siphons of the whole model."""
         if stated := [s for s in siphons if s.intersection(self.model.new_infections)]:
             siphons = stated
-        if len(siphons) > 1:
-            siphons = [siphon for siphon in siphons if self.multiplies(siphon, NOTHING)]
-        if not siphons:
+        growing = [s for s in siphons if self.feeds(s) or self.multiplies(s, NOTHING)]
+        if len(growing) == 1 and not self.is_infected_by_others(growing[0]):
+            return growing[0]
+        if len(growing) <= 1:
             raise InputError(
-                "found no infected states: no set of states both stays empty once it is empty and "
-                f"can multiply. Check for a term that brings infection from outside. {ASK}"
+                "found no infected states: no set of states stays empty and leads to new "
+                f"infections. Check for a term that makes infected from nothing. {ASK}"
             )
-        if len(siphons) == 1:
-            return siphons[0]
-        strains = [siphon for siphon in siphons if self.converts(siphon, NOTHING)]
+        consumers = [s for s in growing if not self.multiplies(s, self.states)]
+        strains = [s for s in growing if self.converts(s, NOTHING.union(*consumers))]
         infections = NOTHING.union(*strains)
-        rivals = [s for s in siphons if s not in strains and self.rivals(s, infections)]
-        nested = [s for s in strains if not self.multiplies(s, infections - s)]
-        if rivals or nested or not strains:
-            raise InputError(self.question([*strains, *rivals] if strains else siphons))
+        rivals = [s for s in consumers if s not in strains and self.rivals(s, infections)]
+        if rivals or not strains:
+            raise InputError(self.question([*strains, *rivals] if strains else growing))
         return infections
 
     def question(self, siphons: list[States]) -> str:
@@ -116,8 +115,8 @@ class _Search(System):
         end = high if up else max(low, min(0, high - 1))
         return end + (value - end) / 30
 
-    def dwindles(self, siphon: States, empty: States) -> bool:
-        slopes = self.slopes(self.ordered(siphon), self.invasion(siphon, empty))
+    def dwindles(self, siphon: States) -> bool:
+        slopes = self.slopes(self.ordered(siphon), self.invasion(siphon, self.states))
         return any(gain < 0 for gain in _net_gains(slopes))
 
     def converts(self, siphon: States, empty: States) -> bool:
@@ -138,19 +137,31 @@ class _Search(System):
             for p, gain in caught.items()
         )
 
-    def hosts(self, population: States, infections: States) -> bool:
-        """Whether the infections gain anything from the presence of a population."""
-        rows = infections.intersection(r for name in population for r in self.readers[name])
-        rare = dict.fromkeys(infections, RARE)
-        present = self.point(rare)
-        absent = self.point(dict.fromkeys(population, TRACE) | rare)
-        rates = [self.equation(name) for name in rows]
-        return any(float(present(e) - absent(e)) > VISIBLE * RARE for e in rates)
+    def hosts(self, population: States, guests: States) -> bool:
+        """Whether a population's presence raises an entry of the Jacobian of some rare states."""
+        rows = guests.intersection(r for name in population for r in self.readers[name])
+        present, absent = (
+            self.slopes(rows, self.invasion(guests, s)) for s in (NOTHING, population)
+        )
+        return any(
+            slope - absent[name].get(source, 0) > VISIBLE + 1e-9 * abs(slope)
+            for name in rows
+            for source, slope in present[name].items()
+            if source in guests
+        )
 
-    def rivals(self, siphon: States, infections: States) -> bool:
-        """Whether a siphon lives off healthy states, as a predator does and a strain might."""
-        on_its_own = self.multiplies(siphon, frozenset(self.equations))
-        return not on_its_own and self.multiplies(siphon, infections - siphon)
+    def feeds(self, siphon: States) -> bool:
+        """Whether a siphon gains from the presence of the other states."""
+        return self.hosts(self.states - siphon, siphon)
+
+    def is_infected_by_others(self, siphon: States) -> bool:
+        """Whether a siphon lives off nothing else, while another state multiplies on it."""
+        readers = {r for name in siphon for r in self.readers[name]} - siphon
+        return not self.feeds(siphon) and any(self.hosts(siphon, frozenset([r])) for r in readers)
+
+    def rivals(self, consumer: States, infections: States) -> bool:
+        """Whether a siphon might be a strain: it needs no infected to live, or it converts them."""
+        return self.multiplies(consumer, infections) or self.converts(consumer, NOTHING)
 
     def seeded(self, siphon: States) -> bool:
         """Whether a siphon stays empty only as long as the states removed before it do."""

@@ -41,6 +41,7 @@ class System:
 
     def __init__(self, model: Model) -> None:
         self.model, self.equations, self.work = model, model.equations, 0
+        self.states = frozenset(self.equations)
         self.readers: dict[str, list[str]] = {name: [] for name in self.equations}
         self.sizes, exponents = {}, []
         for name, equation in self.equations.items():

@@ -1,0 +1,168 @@
+"""From an SBML file to the tables of a model file."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from r0check.algebra import expression as ex
+from r0check.algebra.expression import ZERO
+from r0check.errors import InputError, listing, place
+from r0check.method.infected import with_infected
+from r0check.method.initial_state import anchored, bearing_on_infection, follow
+from r0check.method.model import Model
+from r0check.method.siphons import RARE
+from r0check.reading.parameters import read_value
+from r0check.reading.sbml.document import open_document
+from r0check.reading.sbml.network import Equations, Network, Start
+from r0check.reading.sbml.tables import as_model, as_tables
+from r0check.reading.spelling import Names
+from r0check.reading.transcription import Transcription
+
+MAX_ROUNDS = 4  # of deciding conditions at a disease-free state, and finding that state again
+ADVICE = "`r0 draft` writes the model as a file in which to settle this."
+
+
+def read_sbml(data: bytes, settings: Mapping[str, Any]) -> Transcription:
+    """`settings` may decide a piecewise or an initial state, so they are needed here already."""
+    document = open_document(data)
+    with place(""):
+        return _Reader(Network(document.getModel()), settings).transcription()
+
+
+class _Reader:
+    def __init__(self, network: Network, settings: Mapping[str, Any]) -> None:
+        if not network.states:
+            raise InputError("the model has no reaction or rate rule that changes anything.")
+        self.network, self.names = network, network.names
+        self.start = Start(network, self.numbers(settings))
+        starts = {key: self.start.number(self.start.after_events(key)) for key in network.states}
+        self.initial = {self.names[key]: x for key, x in starts.items() if x is not None}
+        self.held: list[str] = []  # parameters that are 0, and that the formulas do without
+        self.notes: list[str] = []
+        self.read({name: value or RARE for name, value in self.initial.items()})
+
+    def numbers(self, settings: Mapping[str, Any]) -> dict[str, Fraction]:
+        keys = {name: key for key, name in self.names.items() if key not in self.network.states}
+        spelling, numbers = Names(keys, []), {}
+        for word, value in settings.items():
+            if (name := spelling.name(word)) in keys:
+                with place(f"the setting of {name}"):
+                    numbers[keys[name]] = read_value(value, spelling, (None, None))[0]
+        return numbers
+
+    def read(self, states: Mapping[str, Fraction | float]) -> None:
+        """Read the equations, with each condition on the states decided at `states`."""
+        self.equations = Equations(self.start, states)
+        self.free = as_model(self.equations.rates, self.equations.values)
+
+    def transcription(self) -> Transcription:
+        doubts = []
+        try:
+            model = self.without_infection()
+        except InputError as error:
+            model, doubts = self.free, [f"{error} {ADVICE}"]
+        source = self.network.model
+        tables: dict[str, Any] = {"name": source.getName() or source.getId() or "SBML model"}
+        tables |= as_tables(model, self.free, self.held)
+        places = self.places()
+        reading = [
+            (where, f"d{name}/dt" if table == "equations" else name, tables[table][name])
+            for (table, name), where in places.items()
+            if table != "parameters" and name in tables.get(table, ())
+        ]
+        notes = [*model.notes, *self.notes, *self.simplifications()]
+        return Transcription(tables, notes, reading, doubts, places)
+
+    def without_infection(self) -> Model:
+        """The model with its infected states, and with what fixes its disease-free state."""
+        for _ in range(MAX_ROUNDS):
+            zeros = [name for name, value in self.free.values.items() if value == 0]
+            actual = with_infected(_at_zero(self.free, zeros))
+            if lacking := self.lacking(actual):
+                self.notes.append(
+                    f"The file has no value for {listing(lacking)}, so the disease-free state is "
+                    "solved for without the initial state."
+                )
+                return self.simplest(actual, zeros, None)
+            end, rates = follow(actual, self.initial), self.free.equations
+            self.read({**self.initial, **end, **dict.fromkeys(actual.infected, RARE)})
+            if self.free.equations == rates:
+                self.notes.append(_describe(end, self.initial))
+                return self.simplest(actual, zeros, end)
+        raise InputError("each branch of a piecewise leads to a state at which another one holds.")
+
+    def lacking(self, model: Model) -> list[str]:
+        states = bearing_on_infection(model)
+        empty = ex.substitution({ex.state(name): ZERO for name in model.infected})
+        rates = ex.symbols(*(empty(model.equations[name]) for name in states))
+        return [name for name in states + rates if name not in self.initial | model.values]
+
+    def simplest(self, actual: Model, zeros: list[str], end: dict[str, float] | None) -> Model:
+        """Parameters that are 0 stay in the formulas, unless that would describe another model."""
+        if zeros:
+            with suppress(InputError):
+                model = with_infected(self.free)
+                if model.infected == actual.infected and end is None:
+                    return model
+                if (
+                    model.infected == actual.infected
+                    and end is not None
+                    and not self.lacking(model)
+                ):
+                    same = bearing_on_infection(model) == list(end)
+                    return anchored(model, end if same else follow(model, self.initial))
+            self.held = zeros
+            self.notes.append(f"Left out, as the file sets them to 0: {listing(zeros)}.")
+        return actual if end is None else anchored(actual, end)
+
+    def places(self) -> dict[tuple[str, str], str]:
+        network, places = self.network, {}
+        for key in network.states:
+            line = network.rate_rules.get(key, network.elements[key]).getLine()
+            places["equations", self.names[key]] = f"line {line}"
+        for key, name in self.names.items():
+            element = network.rules.get(key) or network.initial.get(key) or network.elements[key]
+            if name in self.free.definitions or name in self.free.values:
+                table = "parameters" if name in self.free.values else "definitions"
+                places[table, name] = f"line {element.getLine()}"
+        return places
+
+    def simplifications(self) -> list[str]:
+        met, notes = self.equations.translate.met, []
+        events = self.network.model.getListOfEvents()
+        changed = [a.getVariable() for event in events for a in event.getListOfEventAssignments()]
+        if used := [self.names.get(k, k) for k in changed if k in self.equations.known]:
+            notes.append(
+                f"Events change {listing(dict.fromkeys(used))}. R0 is for the values at time 0."
+            )
+        if "time" in met:
+            notes.append("Some rates depend on time. R0 is for their values at time 0.")
+        if "delay" in met:
+            notes.append("Delays are dropped: each delayed quantity is read at the present time.")
+        if "piecewise" in met:
+            notes.append(
+                "Each piecewise is read as the branch that holds at time 0, with the file's "
+                "values, while infection is rare."
+            )
+        if fixed := sorted(met - {"time", "delay", "piecewise"}):
+            notes.append(
+                f"Each use of {listing(fixed)} is replaced by its value, so the formula and the "
+                "sensitivities leave out the parameters inside it."
+            )
+        return notes
+
+
+def _at_zero(model: Model, zeros: list[str]) -> Model:
+    drop = ex.substitution({ex.symbol(name): ZERO for name in zeros})
+    with place("the equations at the file's values"):
+        return replace(model, equations={name: drop(e) for name, e in model.equations.items()})
+
+
+def _describe(end: Mapping[str, float], start: Mapping[str, Fraction]) -> str:
+    shown = [f"{name} = {value:.6g}" for name, value in end.items() if value or start[name]]
+    return (
+        "The disease-free state is the initial state with the infected at 0, followed until it "
+        f"settles{': ' if shown else ''}{listing(shown)}."
+    )
