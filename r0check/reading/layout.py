@@ -1,0 +1,256 @@
+"""Tables of numbers as publishers lay them out. A layout that could mean two things is refused.
+
+A table is one run of rows with numbers. Prose may stand above and below it, labels at its top and
+left, and columns of notes anywhere. It is wide, or long with one row for each cell.
+"""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from r0check.errors import InputError, listing, suggestion
+from r0check.reading.cells import Row, read_rows
+from r0check.reading.labels import are_groups, band, only_count, order
+
+Shape = tuple[int, ...] | None  # None is a square of any size
+_LABEL_HEADING = re.compile(r"(?i)(lower|min)?[\W_]*(ages?|group|index|id|patch)([\W_].*)?")
+
+
+class Misfit(InputError):
+    """The numbers are readable, but they have another shape than is needed."""
+
+    def __init__(self, message: str, shape: tuple[int, ...]) -> None:
+        super().__init__(message)
+        self.shape = shape
+
+
+@dataclass(frozen=True)
+class Table:
+    numbers: NDArray[np.float64]
+    labels: list[list[str]]  # along each axis, and empty where the file names no groups
+
+    def arranged(self, groups: Sequence[Sequence[str]], doubts: list[str]) -> NDArray[np.float64]:
+        """The numbers in the order of each axis's groups. An unlabelled axis follows its twin."""
+        places = []
+        for labels, wanted in zip(self.labels, groups, strict=True):
+            twins = [own for own, other in zip(self.labels, groups, strict=True) if other == wanted]
+            places.append(order(labels or max(twins, key=len) or wanted, wanted, doubts))
+        return self.numbers[np.ix_(*places)]
+
+
+def read_table(
+    path: Path,
+    shape: Shape,
+    *,
+    sheet: str = "",
+    column: str = "",
+    where: Mapping[str, str] | None = None,
+    whole: bool | None = None,
+    signed: bool = False,
+) -> Table:
+    """`column` picks the numbers by their heading, and `where` picks rows by their labels."""
+    grid = _Grid(read_rows(path, sheet, whole), signed)
+    for heading, label in (where or {}).items():
+        grid.keep_rows(heading, label)
+    value = grid.find(column) if column else grid.columns[-1]
+    if axes := grid.long_axes(value, shape):
+        table = grid.long(axes, value)
+    else:
+        table = grid.wide(shape, value if column else None)
+    if not _fits(table.numbers.shape, shape):
+        raise Misfit(grid.misfit(table.numbers.shape, shape), table.numbers.shape)
+    for labels in table.labels:
+        if twice := [label for i, label in enumerate(labels) if label in labels[:i]]:
+            raise InputError(f"the label {twice[0]} stands twice.")
+    named = [[] if only_count(own) or not all(own) else own for own in table.labels]
+    return Table(table.numbers, named)
+
+
+def _fits(found: tuple[int, ...], shape: Shape) -> bool:
+    if shape is None:
+        return len(found) == 2 and found[0] == found[1]
+    return found == shape
+
+
+class _Grid:
+    """A table's rows of numbers, the headings above them, and the columns that hold numbers."""
+
+    def __init__(self, rows: list[Row], signed: bool) -> None:
+        self.signed, self.counter = signed, ""
+        self.heading, self.rows = _body(rows)
+        if len(self.rows) > 1 and self.rows[-1].cells[0].casefold() == "total":
+            self.rows.pop()
+        held = np.isfinite([row.numbers for row in self.rows]).sum(axis=0)
+        self.columns = [int(j) for j in np.flatnonzero(held)]
+        first = self.columns[0]
+        if len(self.columns) > 1 and held[first] < len(self.rows) and self._names_groups(first):
+            self.columns.pop(0)  # as 0, 1 and 2+
+        if self.heading and self.heading[0] and not self.heading[self.columns[-1]]:
+            self.heading = ["", *self.heading[:-1]]  # R writes no heading above the labels
+        if self.heading and len(self.columns) > 1:
+            self.columns = [j for j in self.columns if self.heading[j].casefold() != "total"]
+
+    def cells(self, j: int) -> list[str]:
+        return [row.cells[j] for row in self.rows]
+
+    def _names_groups(self, j: int) -> bool:
+        words = sum(bool(row.cells[j]) and math.isnan(row.numbers[j]) for row in self.rows)
+        return words * 2 > len(self.rows) or all(map(band, self.cells(j)))
+
+    def find(self, heading: str) -> int:
+        if heading not in self.heading:
+            raise InputError(f"no column is headed {heading}.{suggestion(heading, self.heading)}")
+        return self.heading.index(heading)
+
+    def keep_rows(self, heading: str, label: str) -> None:
+        j = self.find(heading)
+        if label not in self.cells(j):
+            raise InputError(f"no row has {heading} = {label}.{suggestion(label, self.cells(j))}")
+        self.rows = [row for row in self.rows if row.cells[j] == label]
+
+    def numbers(self, columns: list[int]) -> NDArray[np.float64]:
+        numbers = np.array([row.numbers[columns] for row in self.rows])
+        for i, j in np.argwhere(~np.isfinite(numbers) | (numbers < 0) & (not self.signed))[:1]:
+            row, j = self.rows[i], columns[j]
+            if not any(row.cells[j:]):
+                filled = sum(map(bool, row.cells))
+                raise InputError(f"line {row.line} has {filled} cells, and none in column {j + 1}.")
+            wanted = "a number" if self.signed else "a number ≥ 0"
+            raise InputError(f"line {row.line}, column {j + 1}: {row.cells[j]!r} is not {wanted}.")
+        return numbers
+
+    def long_axes(self, value: int, shape: Shape) -> list[int]:
+        """The columns that name each row's cell, if groups repeat down them as in a long table."""
+        if len(self.rows) <= (shape[0] if shape else len(self.columns)) + 1:
+            return []
+        sizes = {j: len(set(self.cells(j))) for j in range(value)}
+        axes = [j for j, size in sizes.items() if 1 < size <= len(self.rows) // 2]
+        wanted = len(shape) if shape else 2
+        if len(axes) > wanted and self.heading:
+            example = f'where = {{ {self.heading[axes[0]]} = "{self.rows[0].cells[axes[0]]}" }}'
+            varied = listing(self.heading[j] for j in axes)
+            raise InputError(f"it holds several tables, by {varied}. Choose one, as in {example}.")
+        return axes if len(axes) == wanted > 1 else []
+
+    def long(self, axes: list[int], value: int) -> Table:
+        if rivals := [j for j in self.columns if j > axes[-1] and j != value][:1]:
+            names = [self.heading[j] if self.heading else str(j + 1) for j in (*rivals, value)]
+            raise InputError(f'choose the numbers in {" or ".join(names)}, with column = "…".')
+        labels = [list(dict.fromkeys(self.cells(j))) for j in axes]
+        for own in labels:
+            if all(map(band, own)):
+                own.sort(key=lambda label: (band(label) or [0])[0])
+        size = math.prod(map(len, labels))
+        cells = dict.fromkeys(tuple(row.cells[j] for j in axes) for row in self.rows)
+        if not size == len(cells) == len(self.rows):
+            raise InputError(
+                f"a long table needs one row for each of its {size} cells. This has "
+                f"{len(self.rows)} rows, for {len(cells)} cells."
+            )
+        numbers = np.empty(list(map(len, labels)))
+        places = [{label: i for i, label in enumerate(own)} for own in labels]
+        for cell, number in zip(cells, self.numbers([value])[:, 0], strict=True):
+            numbers[tuple(own[label] for own, label in zip(places, cell, strict=True))] = number
+        return Table(numbers, labels)
+
+    def wide(self, shape: Shape, chosen: int | None) -> Table:
+        self._take_numbered_heading(shape)
+        labels = self._take_labels(shape)
+        columns = self.columns if chosen is None else [chosen]
+        headings = [self.heading[j] for j in columns] if self.heading else []
+        numbers = self.numbers(columns)
+        if shape and len(shape) == 1 and len(columns) == 1:
+            return Table(numbers[:, 0], [labels])
+        if shape and len(shape) == 1 and len(numbers) == 1:
+            return Table(numbers[0], [headings])
+        return Table(numbers, [labels, headings])
+
+    def _take_numbered_heading(self, shape: Shape) -> None:
+        """A first row of ages or of counts is a heading, if it cannot be a row of the table."""
+        top, first = self.rows[0], self.columns[0]
+        cells = [top.cells[j] for j in self.columns]
+        if len(self.rows) < 2:
+            return
+        spare = len(self.rows) == (shape[0] if shape else len(cells)) + 1
+        words = not np.isfinite(top.numbers[self.columns]).all()
+        across = bool(shape and len(shape) == 1 and len(self.rows) == 2 < len(cells))
+        corner = math.isnan(top.numbers[first]) and are_groups(cells[1:])
+        twin = [row.cells[0] for row in self.rows[1:]] == top.cells[1 : len(self.rows)]
+        if (
+            corner
+            or twin
+            and len(self.rows) > 2
+            or are_groups(cells)
+            and (spare or words or across)
+        ):
+            self.heading, self.rows = top.cells, self.rows[1:]
+
+    def _take_labels(self, shape: Shape) -> list[str]:
+        """The labels of the rows. They are the words on the left, or else numbers of groups."""
+        left = [self.cells(j) for j in range(self.columns[0])]
+        labels = next((cells for cells in left if len(set(cells) - {""}) > len(cells) // 2), [])
+        while len(self.columns) > 1 and self._counts_groups(shape, bool(labels)):
+            numbered = self.cells(self.columns.pop(0))
+            self.counter = f" The column {listing(numbered, 4)} is read as labels."
+            labels = numbered if only_count(labels) else labels
+        return labels
+
+    def _counts_groups(self, shape: Shape, labelled: bool) -> bool:
+        cells, size = self.cells(self.columns[0]), (len(self.rows), len(self.columns))
+        if _fits(size, shape) and (labelled or size[0] == size[1] and not self.heading):
+            return False
+        if self.heading and all(map(band, cells)):
+            heading = self.heading[self.columns[0]]
+            if not heading or _LABEL_HEADING.fullmatch(heading) and not re.search(r"\d", heading):
+                return True
+            if size[1] == (shape[-1] if shape else size[0]) + 1 and size[1] > 2:
+                return len(set(cells)) == len(cells) and max(map(len, cells)) <= 3
+        return are_groups(cells) and not (shape is None and _fits(size, shape))
+
+    def misfit(self, found: tuple[int, ...], shape: Shape) -> str:
+        has = f"it has {_size(found)}"
+        if shape is None:
+            return f"the matrix is not square: {has}.{self.counter}"
+        choose = ""
+        if len(shape) == 1 and found[0] == shape[0] and self.heading:
+            choose = f' Choose one, as in column = "{self.heading[self.columns[-1]]}".'
+        return f"{has}, and should have {_size(shape)}.{self.counter}{choose}"
+
+
+def _size(shape: tuple[int, ...]) -> str:
+    if len(shape) != 2:
+        return f"{' × '.join(map(str, shape))} numbers"
+    rows, columns = ("" if n == 1 else "s" for n in shape)
+    return f"{shape[0]} row{rows} and {shape[1]} column{columns} of numbers"
+
+
+def _body(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The longest run of rows with numbers, and the row of words above it."""
+    usual = sorted(row.count for row in rows if row.count)
+    if not usual:
+        raise InputError("the file holds no table of numbers.")
+
+    def is_prose(row: Row) -> bool:
+        """No numbers, or words and one number where rows have more, as in "Alberta, 2021"."""
+        words = math.isnan(row.numbers[0]) and row.cells[0] and not band(row.cells[0])
+        return not row.count or bool(words) and row.count == 1 < usual[len(usual) // 2]
+
+    runs = [list(run) for prose, run in groupby(rows, is_prose) if not prose]
+    body = max(reversed(runs), key=len)
+    for run in runs:
+        if run is not body and sum(row.count for row in run) > 1:
+            raise InputError(
+                f"a line without a row of numbers parts those at line {run[0].line} from those at "
+                f"line {body[0].line}. A file holds one table."
+            )
+    above = [row for row in rows if row.line < body[0].line]
+    width = int(np.median([row.count for row in body])) - 1  # one number may be a label
+    if above and sum(map(bool, above[-1].cells)) >= min(max(width, 1), 2) + (width == 1):
+        return above[-1].cells, body
+    return [], body
