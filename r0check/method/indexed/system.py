@@ -1,0 +1,226 @@
+"""A model with indices: one rule for each family of states, such as S[a], and tables of numbers.
+
+A rule is a template: an expression whose names carry subscripts, and in which sum, prod, max and
+min are nodes with two arguments, the body and the index that they run over.
+"""
+
+import operator
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from itertools import product
+from typing import NamedTuple
+
+from r0check.algebra import expression as ex
+from r0check.algebra.expression import ONE, ZERO, Expr
+from r0check.method.model import Model
+from r0check.method.spectral import Array
+
+Family = tuple[str, int]  # a name and its number of subscripts: N and N[a] are two families
+Groups = tuple[str, ...]  # the labels that an index runs over
+Place = Mapping[str, int]  # the group, from 1, at which each index stands
+REDUCTIONS = ("sum", "prod", "max", "min")
+RELATIONS = {
+    "!=": operator.ne,
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<": operator.lt,
+    ">": operator.gt,
+}
+
+
+class Subscript(NamedTuple):
+    """a - 1 is ("a", -1), and the literal 3 is ("", 3)."""
+
+    base: str
+    offset: int = 0
+
+    def __str__(self) -> str:
+        if not self.base:
+            return str(self.offset)
+        return f"{self.base}{self.offset:+}" if self.offset else self.base
+
+    @staticmethod
+    def parse(text: str) -> "Subscript":
+        base, offset = re.split(r"(?=[-+]|^\d)|$", text, maxsplit=1)
+        return Subscript(base, int(offset or 0))
+
+
+class Ref(NamedTuple):
+    """A name with its subscripts, as in C[a,b]."""
+
+    name: str
+    subscripts: tuple[Subscript, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.name}[{','.join(map(str, self.subscripts))}]".removesuffix("[]")
+
+    @property
+    def family(self) -> Family:
+        return self.name, len(self.subscripts)
+
+    @property
+    def indices(self) -> list[str]:
+        return list(dict.fromkeys(s.base for s in self.subscripts if s.base))
+
+    @staticmethod
+    @cache
+    def parse(text: str) -> "Ref":
+        name, *subscripts = re.findall(r"[^][,]+", text)
+        return Ref(name, tuple(map(Subscript.parse, subscripts)))
+
+
+class Range(NamedTuple):
+    """What a sum runs over: an index, or those of its groups that meet a condition, as j != i."""
+
+    over: str
+    relation: str = ""
+    limit: Subscript = Subscript("")
+
+    def __str__(self) -> str:
+        return f"{self.over} {self.relation} {self.limit}" if self.relation else self.over
+
+    @staticmethod
+    def parse(text: str) -> "Range":
+        over, *condition = text.split()
+        return (
+            Range(over, condition[0], Subscript.parse(condition[1])) if condition else Range(over)
+        )
+
+
+Rules = dict[Ref, Expr]  # where two cover one cell, as S[a] and S[1] do, the later one holds
+
+
+def reduction(op: str, body: Expr, over: Range) -> Expr:
+    if body == (ONE if op == "prod" else ZERO):
+        return body
+    return Expr(op, [body, ex.symbol(str(over))])
+
+
+def parts(reduced: Expr) -> tuple[Expr, Range]:
+    """The body of a sum, and what it runs over."""
+    return reduced.args[0], Range.parse(reduced.args[1].data)
+
+
+def refs(*templates: Expr) -> list[Ref]:
+    """The names that occur in templates."""
+    inner = [n.args[:1] if n.op in REDUCTIONS else n.args for n in ex.nodes(templates)]
+    used = [*templates, *(arg for args in inner for arg in args)]
+    return list(dict.fromkeys(Ref.parse(e.data) for e in used if e.op in ("symbol", "state")))
+
+
+def cell_name(name: str, cell: tuple[int, ...]) -> str:
+    return "_".join([name, *map(str, cell)])
+
+
+@dataclass
+class System:
+    indices: dict[str, Groups]  # two indices over the same groups share one tuple
+    axes: dict[Family, tuple[str, ...]] = field(default_factory=dict)  # an index for each subscript
+    equations: Rules = field(default_factory=dict)
+    definitions: Rules = field(default_factory=dict)
+    new_infections: Rules = field(default_factory=dict)
+    disease_free: Rules = field(default_factory=dict)
+    tables: dict[Family, Array] = field(default_factory=dict)  # NaN for a cell without a value
+
+    def labels(self, index: str) -> Groups:
+        """Those of an index. One with a prime, as b', runs over the groups of b."""
+        return self.indices.get(index) or self.indices[index.rstrip("'")]
+
+    def size(self, index: str) -> int:
+        return len(self.labels(index))
+
+    def groups(self, family: Family) -> list[Groups]:
+        return [self.indices[index] for index in self.axes.get(family, ())]
+
+    def shape(self, family: Family) -> tuple[int, ...]:
+        return tuple(map(len, self.groups(family)))
+
+    def general(self, family: Family) -> Ref:
+        """A family with its indices, as in C[a,b]."""
+        return Ref(family[0], tuple(map(Subscript, self.axes.get(family, ()))))
+
+    def relabel(self, index: str, labels: Groups) -> None:
+        """Give other labels to an index, and to all that run over the same groups."""
+        old = self.indices[index]
+        self.indices.update({name: labels for name, own in self.indices.items() if own is old})
+
+    def is_square(self, family: Family) -> bool:
+        """Whether a table links groups to each other. Its zeros then say that there is no link."""
+        groups = self.groups(family)
+        return len(groups) == 2 and groups[0] is groups[1]
+
+    @cached_property
+    def states(self) -> list[Family]:
+        return list(dict.fromkeys(key.family for key in self.equations))
+
+
+@dataclass
+class Cells:
+    """The cells of a system that are written out: those of all groups, or of a few."""
+
+    system: System
+    kept: dict[str, list[int]]  # the groups of each index
+    unlinked: set[str] = field(default_factory=set)  # the zeros of square tables
+
+    def places(self, key: Ref) -> Iterator[Place]:
+        """Each setting of the indices in the key of a rule."""
+        for groups in product(*(self.kept[index] for index in key.indices)):
+            yield dict(zip(key.indices, groups, strict=True))
+
+    def within(self, over: Range, at: Place) -> list[Place]:
+        """The places of the terms of a sum."""
+        groups = self.kept[over.over]
+        if over.relation:
+            base, offset = over.limit
+            rank, limit = (groups.index, groups.index(at[base])) if base else (int, 0)
+            groups = [g for g in groups if RELATIONS[over.relation](rank(g), limit + offset)]
+        return [{**at, over.over: group} for group in groups]
+
+    def group(self, subscript: Subscript, at: Place) -> int:
+        """The group that a subscript means, or 0 where it steps past the first or the last."""
+        if not subscript.base:
+            return subscript.offset
+        groups = self.kept[subscript.base]
+        rank = groups.index(at[subscript.base]) + subscript.offset
+        return groups[rank] if 0 <= rank < len(groups) else 0
+
+    def name(self, ref: Ref, at: Place) -> str | None:
+        """The name of one cell, as C_1_2, or None for one that is 0 by the model's structure."""
+        cell = tuple(self.group(subscript, at) for subscript in ref.subscripts)
+        name = cell_name(ref.name, cell)
+        return None if 0 in cell or name in self.unlinked else name
+
+    def of(self, family: Family) -> dict[str, tuple[int, ...]]:
+        """A family's cells by their names."""
+        cells = product(*(self.kept[index] for index in self.system.axes.get(family, ())))
+        return {cell_name(family[0], cell): cell for cell in cells}
+
+    @cached_property
+    def owners(self) -> dict[str, tuple[Family, tuple[int, ...]]]:
+        """The family and the cell that each written name stands for."""
+        return {n: (f, cell) for f in self.system.axes for n, cell in self.of(f).items()}
+
+    def written(self, template: Expr, at: Place, model: Model) -> Expr:
+        """A template at one place, in the names of the model that was written out."""
+        if template.op in ("symbol", "state"):
+            name = self.name(Ref.parse(template.data), at)
+            if name is None:
+                return ZERO
+            plain = ex.state(name) if name in model.equations else ex.symbol(name)
+            return model.definitions.get(name, plain)
+        if template.op not in REDUCTIONS:
+            return ex.rebuild(template, [self.written(arg, at, model) for arg in template.args])
+        body, over = parts(template)
+        terms = [self.written(body, inner, model) for inner in self.within(over, at)]
+        if template.op in ("max", "min"):
+            return ex.call(template.op.title(), *terms or [ZERO])
+        return ex.add(ZERO, *terms) if template.op == "sum" else ex.mul(ONE, *terms)
+
+
+@dataclass(frozen=True, kw_only=True)
+class WrittenOut(Model):
+    """An indexed model with a state or a symbol for each cell, like any other model."""
+
+    cells: Cells
