@@ -7,11 +7,11 @@ import pytest
 from models import EXAMPLES, toml
 from test_derive import KNOWN, SNAIL_TABLES, SNAILS
 
-from r0check.api import load
 from r0check.errors import InputError
 from r0check.method.derivation import NextGeneration
 from r0check.method.infected import with_infected
 from r0check.reading.model_file import read_model
+from r0check.reading.sources import read_source
 
 SIR = "S = L - b*S*I - m*S; I = b*S*I - g*I; "
 CELLS = "T = s - d*T - b*T*V; I = b*T*V - a*I - p*I*Z; V = k*I - c*V - b*T*V; "
@@ -106,7 +106,7 @@ def test_a_predator_that_lives_on_other_food_is_no_infection():
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.rglob("*.toml")), ids=lambda path: path.stem)
 def test_each_example_keeps_its_R0_without_the_list(path):
-    listed = with_infected(load(path)._model)
+    listed = with_infected(read_source(path, path.read_bytes(), {})[0])
     assert with_infected(listed) is listed
     bare = with_infected(replace(listed, infected=[], disease_free={}, new_infections={}))
     assert set(bare.infected) <= set(listed.infected)

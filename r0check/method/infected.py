@@ -144,20 +144,24 @@ class _Search(System):
             self.slopes(rows, self.invasion(guests, s)) for s in (NOTHING, population)
         )
         return any(
-            slope - absent[name].get(source, 0) > VISIBLE + 1e-9 * abs(slope)
+            _exceeds(slope, absent[name].get(source, 0))
             for name in rows
             for source, slope in present[name].items()
             if source in guests
         )
 
     def feeds(self, siphon: States) -> bool:
-        """Whether a siphon gains from the presence of the other states."""
-        return self.hosts(self.states - siphon, siphon)
+        """Whether a siphon's total gains from the presence of the other states."""
+        points = (self.invasion(siphon, empty) for empty in (NOTHING, self.states))
+        present, absent = (_column_sums(self.slopes(siphon, at)) for at in points)
+        return any(_exceeds(present.get(name, 0), absent.get(name, 0)) for name in siphon)
 
     def is_infected_by_others(self, siphon: States) -> bool:
         """Whether a siphon lives off nothing else, while another state multiplies on it."""
+        if self.hosts(self.states - siphon, siphon):
+            return False
         readers = {r for name in siphon for r in self.readers[name]} - siphon
-        return not self.feeds(siphon) and any(self.hosts(siphon, frozenset([r])) for r in readers)
+        return any(self.hosts(siphon, frozenset([name])) for name in readers)
 
     def rivals(self, consumer: States, infections: States) -> bool:
         """Whether a siphon might be a strain: it needs no infected to live, or it converts them."""
@@ -166,6 +170,10 @@ class _Search(System):
     def seeded(self, siphon: States) -> bool:
         """Whether a siphon stays empty only as long as the states removed before it do."""
         return any(self.filling(siphon, siphon))
+
+
+def _exceeds(slope: float, other: float) -> bool:
+    return slope - other > VISIBLE + 1e-9 * abs(slope)
 
 
 def _column_sums(slopes: Slopes) -> dict[str, float]:

@@ -201,7 +201,7 @@ class Equations(_Meanings):
 
     def defined(self, name: str | None, e: Expr) -> Expr:
         """A rule that gives a plain number makes a parameter, and any other a definition."""
-        if name is None:
+        if name is None or e.op == "name":
             return e
         if e.op == "number":
             self.values[name] = e.data
