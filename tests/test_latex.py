@@ -30,7 +30,7 @@ def read(formula, **tables):
         (r"\mathrm{e}^{-\mu\tau}", "exp(-mu*tau)"),
         (r"\varepsilon + \varphi - \phi", "epsilon + varphi - phi"),
         (r"\bar{S}_h \hat\beta \tilde{N_v} \beta'", "S_h_bar*beta_hat*N_v_tilde*beta_prime"),
-        (r"S^* S^{0} S_h^{\ast} N^\infty_c", "S_star*S_0*S_h_star*N_c_inf"),
+        (r"S^* S^{0} S_h^{\ast} N^\infty_c", "(S^*)*(S^0)*S_h_star*N_c_inf"),
         (r"d_{I_{1}} E_{1,M} \beta_{\text{max}}", "d_I1*E_1_M*beta_max"),
         (r"\beta_h^2 \beta^2_v I^p {\gamma}_{1}", "beta_h^2*beta_v^2*I^p*gamma_1"),
         (r"S(t)I(t) + S(I + a) + \delta(1-p)", "S*I + S*(I + a) + delta*(1 - p)"),
@@ -40,6 +40,7 @@ def read(formula, **tables):
         (r"a + \\[2mm] &\quad + b, \nonumber", "a + b"),
         (r"$\dot I = \underbrace{ab}_{\text{new}} - \textcolor{red}{c}$", "a*b - c"),
         (r"\frac{beta*S}{mu}", "beta*S/mu"),
+        (r"\beta(t)\cos(2\pi t) I(t-\tau)", "beta*cos(2*pi*t)*I(t - tau)"),
     ],
 )
 def test_formulas(latex, plain):
@@ -104,3 +105,19 @@ def test_a_plain_file_loads_no_reader_of_latex():
         "plain_tables({'equations': {'S': 'a_{1}*S^{2}'}}); sys.exit('pylatexenc' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("latex", "key"),
+    [
+        (r"{}^{C}_{0}D_t^{\alpha} S_h(t)", "D^alpha S_h"),
+        (r"\frac{d^\alpha S}{dt^\alpha}", "D^alpha S"),
+        (r"S_{t+1}", "S(t+1)"),
+        (r"S_{h,n+1}", "S_h(t+1)"),
+        (r"\frac{d}{d t} I_{h}", "I_h"),
+        (r"{{I}_{h}}^{\prime }(t)", "I_h"),
+        (r"\frac{dSV}{dt}", "SV"),
+    ],
+)
+def test_left_sides(latex, key):
+    assert list(plain_tables({"equations": {latex: r"\frac12"}})["equations"]) == [key]

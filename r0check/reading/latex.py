@@ -225,6 +225,8 @@ class _Formula(Symbols):
         lone = re.fullmatch(r"[\w.]+", arguments[0])
         if lone or len(arguments) > 1 or name in self.names.functions:
             call = f"{name}({', '.join(arguments)})"
+            if self.names.model_file and not arguments[0][0].isdigit():
+                return call
             raise InputError(f"{call} looks like the value of a function: write that value out")
         self.rest = before
         return name

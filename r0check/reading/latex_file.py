@@ -7,12 +7,14 @@ from typing import Any
 from r0check.errors import InputError, place
 from r0check.reading.latex import formula
 from r0check.reading.latex_names import Vocabulary, loose
-from r0check.reading.latex_symbols import matrix_rows, name_of, state_of
+from r0check.reading.latex_sides import left_side, matrix_rows
+from r0check.reading.latex_symbols import name_of
 from r0check.reading.latex_tables import PROSE, only_latex, texts
 from r0check.reading.latex_tokens import LETTERS, VARIANTS, Token, spell, split, tokenize
 from r0check.reading.spelling import plain
 
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
+_STATE = re.compile(r"^d(.+)/dt$|'$|^D\^\S+ |\(t ?\+ ?1\)$")
 _MARKUP = re.compile(r"[\\{^$]")
 _DECLARING = ("equations", "definitions", "parameters", "ranges")
 _PUBLISHED = {"R_0": "R0", "V^-1": "V_inverse"}
@@ -20,7 +22,7 @@ _PUBLISHED = {"R_0": "R0", "V^-1": "V_inverse"}
 
 class Translator:
     def __init__(self, data: dict[str, Any]) -> None:
-        self.data, self.names = data, Vocabulary(braces_show=True)
+        self.data, self.names = data, Vocabulary(model_file=True)
         self.source = " ".join(texts(data))
         tables = {name: data[name] for name in _DECLARING if isinstance(data.get(name), dict)}
         formulas = list(texts([list(t.values()) for t in data.values() if isinstance(t, dict)]))
@@ -30,9 +32,11 @@ class Translator:
             self.names.declared.add(word)
             self.names.typed.setdefault(loose(word), word)
         states = [self.key("equations", key) for key in tables.get("equations", {})]
-        self.names.states = {re.sub(r"^d(.+)/dt$|'$", r"\1", state) for state in states}
+        self.names.states = {_STATE.sub(r"\1", state) for state in states}
         self.names.declared |= self.names.states
         self.names.declared |= {self.key(name, k) for name, table in tables.items() for k in table}
+        defined = {self.key("definitions", key) for key in tables.get("definitions", {})}
+        self.names.varying = self.names.states | defined
         if not only_latex(self.source):
             self.keep_words(formulas)
 
@@ -104,13 +108,11 @@ class Translator:
             return key
         with place(f"[{table}] {key}"):
             tokens = self.tokens(key)
-            if table == "equations" and (state := state_of(tokens)):
-                return self.names.resolve(state)
-            if table == "equations" and re.match(r"(\^.*)?D[_^]|.*\(t\+1\)$", spell(tokens)):
-                return plain(key)
+            if table == "equations" and (left := left_side(tokens)):
+                return left.key(self.names.resolve(left.state))
             if table == "published":
                 name = re.sub(r"\\math[a-z]+|\\cal|\\", "", spell(tokens))
                 return _PUBLISHED.get(name, name)
-            if spell(tokens[-3:]) == "(t)":
-                tokens = tokens[:-3]
-            return name_of(tokens, self.names)
+            if table == "definitions" and spell(tokens[-1:]) == ")":
+                return formula(tokens, self.names)
+            return name_of(tokens[:-3] if spell(tokens[-3:]) == "(t)" else tokens, self.names)

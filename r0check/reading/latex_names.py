@@ -31,7 +31,8 @@ class Vocabulary:
     states: set[str] = field(default_factory=set)
     functions: dict[str, list[str]] = field(default_factory=dict)  # f(S, I) stands for f
     typed: dict[str, str] = field(default_factory=dict)  # names in plain text, by their `loose`
-    braces_show: bool = False  # as in a model file, where {a + b} is a bracket
+    varying: set[str] = field(default_factory=set)  # S^* is passed on as the value of S
+    model_file: bool = False  # there {a + b} is a bracket, and the file's reader sees to f(S)
 
     def resolve(self, name: str) -> str:
         """The file's own spelling: beta1 for \\beta_1, if that is what it has in plain text."""

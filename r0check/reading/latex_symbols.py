@@ -4,13 +4,11 @@ import re
 
 from r0check.errors import InputError
 from r0check.reading.latex_names import ACCENTS, UPRIGHT, Vocabulary, is_mark, joined, label
-from r0check.reading.latex_tokens import LETTERS, Token, Tokens, body, spell, split, ungrouped
+from r0check.reading.latex_tokens import LETTERS, Token, Tokens, spell, split, ungrouped
 
 FUNCTIONS = {"exp": "exp", "ln": "log", "log": "log", "sqrt": "sqrt", "sin": "sin", "cos": "cos"}
 FUNCTIONS |= {"max": "Max", "Max": "Max", "min": "Min", "Min": "Min"}
-_DERIVATIVE = re.compile(
-    r"\\frac(?:d|\\partial)(?:.*(?:d|\\partial)(?:t|\\tau))|\\dot.*|d.*/dt|.*'.*"
-)
+_SIGNS = {"0": "0", "star": "*"}
 
 
 class Symbols:
@@ -56,7 +54,7 @@ class Symbols:
                 return
 
     def _is_bracket(self, inner: Tokens) -> bool:
-        if self.names.braces_show and len(split(inner, "+", "-", "/")) > 1:
+        if self.names.model_file and len(split(inner, "+", "-", "/")) > 1:
             return True
         return any(token.text == r"\over" for token in inner)
 
@@ -118,7 +116,11 @@ class Symbols:
                 raise InputError(f"{name} has two superscripts")
         if name.endswith("_prime") and name.removesuffix("_prime") in self.names.states:
             raise InputError("a derivative cannot be part of a formula")
-        return self.names.resolve(joined(name, accents))
+        name = self.names.resolve(joined(name, accents))
+        stem, _, mark = name.rpartition("_")
+        if above and mark in ("0", "star") and stem in self.names.varying:
+            return name if whole or name in self.names.declared else f"({stem}^{_SIGNS[mark]})"
+        return name
 
     def _head(self) -> tuple[str, list[str]]:
         accents = []
@@ -167,79 +169,3 @@ def is_name(tokens: Tokens, names: Vocabulary) -> bool:
         return bool(name_of(tokens, names))
     except InputError:
         return False
-
-
-def state_of(tokens: Tokens) -> str | None:
-    """The state, if the tokens are its derivative in time: dS/dt, \\dot S or S'(t) in any dress."""
-    flat = [token for token in ungrouped(tokens) if token.text not in (*UPRIGHT, "&")]
-    if not _DERIVATIVE.fullmatch(spell(flat)):
-        return None
-    tokens = _without_time([t for t in _opened(tokens) if t.text != "&"])
-    texts = [token.text for token in tokens]
-    if texts[0] == r"\frac" and len(tokens) > 2:
-        above, below = _opened(tokens[1:2]), _opened(tokens[2:3])
-        if spell(below) not in ("dt", r"d\tau", r"\partialt"):
-            return None
-        inner = [*above[1:], *tokens[3:]]
-    elif texts[0] == r"\dot":
-        inner = tokens[1:]
-    elif texts[0] == "d" and texts[-3:] == ["/", "d", "t"]:
-        inner = tokens[1:-3]
-    else:
-        inner = _without_prime(tokens)
-        if spell(inner) == spell(tokens) or "'" in spell(inner):
-            return None
-    return _state_name(_without_time(_opened(inner)))
-
-
-def _opened(tokens: Tokens) -> list[Token]:
-    """Without upright fonts, and without the braces that are nobody's argument."""
-    opened: list[Token] = []
-    for i, token in enumerate(tokens):
-        before = [t.text for t in tokens[max(0, i - 2) : i]]
-        needed = r"\frac" in before or (before and before[-1] in ("_", "^", *ACCENTS))
-        if token.text == "{" and not needed:
-            opened += _opened(token.inner)
-        elif token.text not in UPRIGHT or needed:
-            opened.append(token)
-    return opened
-
-
-def _without_time(tokens: list[Token]) -> list[Token]:
-    return tokens[:-3] if spell(tokens[-3:]) in ("(t)", r"(\tau)") else tokens
-
-
-def _without_prime(tokens: list[Token]) -> list[Token]:
-    for i, token in enumerate(tokens):
-        if spell([token]) in ("'", "^'"):
-            start = i - 1 if i and tokens[i - 1].text == "^" else i
-            return tokens[:start] + tokens[i + 1 :]
-    return tokens
-
-
-def _state_name(tokens: list[Token]) -> str | None:
-    if len(tokens) > 2 and tokens[0].text + tokens[-1].text in ("()", "[]"):
-        tokens = _without_time(tokens[1:-1])
-    word = re.match("[A-Za-z]*", "".join(token.text[0] for token in tokens))
-    if word and 1 < len(word[0]) <= 12:
-        tokens = [Token(word[0], 0), *tokens[len(word[0]) :]]
-    try:
-        return name_of(tokens, Vocabulary())
-    except InputError:
-        return None
-
-
-def matrix_rows(tokens: Tokens) -> list[list[Tokens]] | None:
-    """The cells, if the tokens are one matrix."""
-    inner = [t for t in _opened(tokens) if t.text not in (*"()[],.;&", r"\quad", "\\\\")]
-    if len(inner) != 1 or not re.fullmatch("begin (.*matrix|array)", inner[0].text):
-        return None
-    rows: list[list[list[Token]]] = [[[]]]
-    for token in body(inner[0]):
-        if token.text == "\\\\":
-            rows.append([[]])
-        elif token.text == "&":
-            rows[-1].append([])
-        else:
-            rows[-1][-1].append(token)
-    return [list(row) for row in rows if any(row)]

@@ -13,3 +13,4 @@ class Transcription:
     reading: list[tuple[str, str, str]] = field(default_factory=list)  # place, what, as read
     doubts: list[str] = field(default_factory=list)  # while there is one, there is no verdict
     places: dict[tuple[str, str], str] = field(default_factory=dict)  # by table and key
+    unused: list[tuple[str, str, Any, str]] = field(default_factory=list)  # table, key, value, why
