@@ -67,6 +67,10 @@ def _sweep(
                 yield args[0], weight * at(node)
             case "log":
                 yield args[0], weight / at(args[0])
+            case "sin":
+                yield args[0], weight * at(args[0]).cos()
+            case "cos":
+                yield args[0], -weight * at(args[0]).sin()
             case "mul":
                 values = [at(arg) for arg in args]
                 zeros = [i for i, value in enumerate(values) if value.is_zero()]

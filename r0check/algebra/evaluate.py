@@ -16,6 +16,7 @@ from r0check.algebra.expression import Expr, nodes
 PRECISION = 256  # bits
 Ball = Any  # flint.arb
 FLOAT_ERROR = 1e-9  # allowed, relatively, to whatever an algorithm finds in double precision
+INSTANT = Fraction(1, 307)  # the time at which a point takes seasonal rates
 NARROW = 1e-7  # a ball must be this narrow, relatively, before overlap counts as agreement
 
 
@@ -78,6 +79,10 @@ class Point:
                 return ball(e.data)
             case "symbol" | "state":
                 return ball(self.values[e.data])
+            case "time":
+                return ball(INSTANT)
+            case "pi":
+                return arb.pi()
             case "add":
                 return sum(args[1:], args[0])
             case "mul":
@@ -92,7 +97,7 @@ class Point:
             case "numeric":
                 found = e.data.value([self.float(arg) for arg in e.args])
                 return arb(found) * arb(1, FLOAT_ERROR)
-        return args[0].exp() if e.op == "exp" else args[0].log()
+        return getattr(args[0], e.op)()
 
 
 @precise()

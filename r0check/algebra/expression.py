@@ -16,16 +16,18 @@ from r0check.errors import InputError
 
 MAX_EXPONENT = 100_000
 MAX_NUMBER_BITS = 4000
-FUNCTIONS = ("exp", "log", "Max", "Min")
+WAVES = ("sin", "cos")
+FUNCTIONS = ("exp", "log", "Max", "Min", *WAVES)
 _UNORDERED = ("add", "mul", "Max", "Min")
 
 
 class Expr:
     """One node. Two nodes are equal when they differ at most in the order of terms or factors.
 
-    `op` is number, symbol, state, add, mul, pow, one of FUNCTIONS, name (a named expression) or
-    numeric (a value that only an algorithm gives). `size` counts the nodes with every name
-    written out, and `dynamic` says whether a state occurs.
+    `op` is number, symbol, state, add, mul, pow, one of FUNCTIONS, name (a named expression),
+    numeric (a value that only an algorithm gives), time and pi (in seasonal rates) or lag (an
+    earlier value). `size` counts the nodes with every name written out, and `dynamic` says
+    whether a state occurs.
     """
 
     __slots__ = ("args", "data", "dynamic", "key", "op", "size")
@@ -72,6 +74,12 @@ class Expr:
     def log(self) -> Expr:
         return call("log", self)
 
+    def sin(self) -> Expr:
+        return call("sin", self)
+
+    def cos(self) -> Expr:
+        return call("cos", self)
+
     def is_zero(self) -> bool:
         return self.key == ZERO.key
 
@@ -87,6 +95,7 @@ def number(value: int | Fraction) -> Expr:
 
 
 ZERO, ONE, MINUS_ONE, HALF = number(0), number(1), number(-1), number(Fraction(1, 2))
+TIME, PI = Expr("time", data="t"), Expr("pi", data="pi")
 
 
 def _lift(value: Expr | int | Fraction) -> Expr:
@@ -104,6 +113,11 @@ def state(name: str) -> Expr:
 def named(name: str, body: Expr) -> Expr:
     """`body` under a name, which the constructors do not look into."""
     return Expr("name", [body], name) if body.args else body
+
+
+def lagged(e: Expr, lag: Expr) -> Expr:
+    """The value that `e` had at the time t - lag."""
+    return Expr("lag", [e, lag]) if e.op not in ("number", "symbol") and not lag.is_zero() else e
 
 
 def terms(e: Expr) -> tuple[Expr, ...]:
@@ -197,9 +211,9 @@ def call(function: str, *args: Expr) -> Expr:
             return (max if function == "Max" else min)(args, key=lambda arg: arg.data)
         if len(args) == 1:
             return args[0]
-    elif (function, args[0]) == ("exp", ZERO):
+    elif (function, args[0]) in (("exp", ZERO), ("cos", ZERO)):
         return ONE
-    elif (function, args[0]) == ("log", ONE):
+    elif (function, args[0]) in (("log", ONE), ("sin", ZERO)):
         return ZERO
     return Expr(function, args)
 
@@ -217,6 +231,8 @@ def rebuild(e: Expr, args: Sequence[Expr]) -> Expr:
             return power(*args)
         case "name":
             return args[0]
+        case "lag":
+            return lagged(*args)
         case "numeric":
             return Expr("numeric", args, e.data)
     return call(e.op, *args)
@@ -272,12 +288,15 @@ def substitution(replacements: Mapping[Expr, Expr]) -> Substitution:
     return substitute
 
 
-def transform(e: Expr, change: Callable[[Expr], Expr]) -> Expr:
+def transform(e: Expr, change: Callable[[Expr], Expr], keep_names: bool = False) -> Expr:
     """Apply `change` to every node, from the leaves up."""
     done: dict[Expr, Expr] = {}
     for node in nodes([e]):
         args = [done[arg] for arg in node.args]
-        done[node] = change(node if tuple(args) == node.args else rebuild(node, args))
+        if keep_names and node.op == "name":
+            done[node] = change(named(node.data, args[0]))
+        else:
+            done[node] = change(node if tuple(args) == node.args else rebuild(node, args))
     return done[e]
 
 

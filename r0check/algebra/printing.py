@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from r0check.algebra.expression import Expr, base_exponent, factors, nodes, number
+from r0check.algebra.expression import TIME, Expr, base_exponent, factors, nodes, number
 
 
 def _spelled(letter: str) -> str:
@@ -63,7 +63,7 @@ class Text:
 
     def _spell(self, e: Expr) -> Piece:
         match e.op:
-            case "symbol" | "state" | "name":
+            case "symbol" | "state" | "name" | "time" | "pi":
                 return self.name(e.data), ATOM
             case "add":
                 parts = [self(arg) for arg in e.args]
@@ -73,6 +73,9 @@ class Text:
                 return self._product(e)
             case "pow":
                 return self._product(e) if base_exponent(e)[1] < 0 else self.power(*e.args)
+            case "lag":
+                when = self.BRACKETS % self(TIME - e.args[1])
+                return self.wrap(self.piece(e.args[0]), ATOM) + when, ATOM
             case "numeric":
                 return self.name(e.data.name), ATOM
         return self.call(e.op, [self(arg) for arg in e.args]), ATOM

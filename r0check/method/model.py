@@ -1,10 +1,12 @@
 """A compartmental model."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
 from r0check.algebra.expression import Expr, symbols
+from r0check.algebra.printing import latex, latex_name
 from r0check.algebra.proof import Ranges
 
 
@@ -23,6 +25,11 @@ class Model:
     ranges: Ranges = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # choices made in reading it
     reading: list[tuple[str, str, str]] = field(default_factory=list)  # place, what, as read
+    # Other kinds of model. `equations` then holds x(t+1) - x, or the rates with no lag in them.
+    written: dict[str, Expr] = field(default_factory=dict)  # a map's steps, or the rates with lags
+    discrete: bool = False
+    caputo: dict[str, Expr] = field(default_factory=dict)  # the order of each derivative
+    period: Expr | None = None  # of the seasons
 
     @cached_property
     def uninfected(self) -> list[str]:
@@ -31,4 +38,16 @@ class Model:
 
     @cached_property
     def parameters(self) -> list[str]:
-        return symbols(*self.equations.values(), *self.disease_free.values())
+        tables = self.equations, self.disease_free, self.written
+        return symbols(*(e for table in tables for e in table.values()))
+
+    def as_written(self) -> Iterator[tuple[str, Expr]]:
+        """The two sides of each equation, the left one in LaTeX."""
+        for name, right in (self.written or self.equations).items():
+            state = latex_name(name)
+            if self.discrete:
+                yield f"{state}(t+1)", right
+            elif name in self.caputo:
+                yield f"D^{{{latex(self.caputo[name])}}} {state}", right
+            else:
+                yield rf"\frac{{d{state}}}{{dt}}", right

@@ -14,24 +14,30 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u2060\u00ad"))
 _TOKEN = re.compile(
     r"""(?P<kept>\#[^\n]* | \"\"\"(?:\\.|[^\\])*?\"\"\" | '''.*?'''
         | '[^'\n]*' | "(?:\\.|[^"\\\n])*")
-      | "(?P<wrapped>[^"=\\]*)" | [“„”](?P<curly>[^"“„”=\\]*)[“”"] | [‘’](?P<single>[^‘’"=\\]*)’
-      | ^[^\S\n]{0,200}(?P<key>[^\s=\#"'“”\[\],]{1,200})(?=[^\S\n]*=)
+      | "(?P<wrapped>[^"=]*)(?<!\\)" | [“„”](?P<curly>[^"“„”=]*)[“”"] | [‘’](?P<single>[^‘’"=]*)’
+      | ^[^\S\n]{0,200}+(?P<key>[^\s=\#"'“”‘’\[\]{,][^\n=\#"“”]{0,200}+)(?==)
       | (?P<space>[^\S\n ]) | (?P<minus>[−–]) | (?P<escaped>\\["])""",
     re.VERBOSE | re.MULTILINE | re.DOTALL,
+)
+_BACKSLASH = re.compile(  # what TOML does mean by one: a tab or a new line only before no command
+    r"""(?P<escape>\\(?: ["\\] | u[0-9A-Fa-f]{4} | U[0-9A-Fa-f]{8} | [ \t]*\n | r(?![a-z])
+        | t(?!au(?![a-z])|heta|imes|ext|ilde|frac|op\b|anh?\b)
+        | n(?!u(?![a-z])|abla|onumber|otag|olimits|um\{) )) | \\""",
+    re.VERBOSE,
 )
 _DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*+){50}""")
 
 
-def read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
     try:
         if Path(path).is_dir():
             raise InputError("this is a folder, not a file.")
         with open(path, "rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}.") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the file passes the limit of {MAX_BYTES // 10**6} MB.")
+    if len(data) > limit:
+        raise InputError(f"the file passes the limit of {limit // 10**6} MB.")
     return data
 
 
@@ -59,15 +65,27 @@ def parse_toml(text: str) -> dict[str, Any]:
     _check_keys(text)
     try:
         try:
-            return tomllib.loads(text, parse_float=Decimal)
+            return _load(text)
         except tomllib.TOMLDecodeError:
-            return tomllib.loads(_TOKEN.sub(_repair, text), parse_float=Decimal)
+            return _load(_TOKEN.sub(_repair, text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain(str(error), text.split("\n"))) from None
     except RecursionError:
         raise InputError("lists or tables are nested past the limit.") from None
     except (ValueError, InvalidOperation):
         raise InputError("a number passes the limit of 1200 digits.") from None
+
+
+def _load(text: str) -> dict[str, Any]:
+    """In double quotes, TOML takes \\tau for a tab and "au". No formula means that."""
+
+    def keep_commands(token: re.Match[str]) -> str:
+        if not (token["kept"] and token[0].startswith('"')):
+            return token[0]
+        return _BACKSLASH.sub(lambda found: found["escape"] or "\\\\", token[0])
+
+    text = _TOKEN.sub(keep_commands, text) if "\\" in text else text
+    return tomllib.loads(text, parse_float=Decimal)
 
 
 def _check_keys(text: str) -> None:
@@ -83,7 +101,7 @@ def _repair(token: re.Match[str]) -> str:
     kind = str(token.lastgroup)
     if kind in ("wrapped", "curly", "single"):
         return f'"""{token[kind]}"""' if "\n" in token[kind] else f'"{token[kind]}"'
-    return {"key": f'"{token[kind]}"', "space": " ", "minus": "-"}.get(kind, token[0])
+    return {"key": f'"{token[kind].strip()}"', "space": " ", "minus": "-"}.get(kind, token[0])
 
 
 def _explain(message: str, lines: list[str]) -> str:

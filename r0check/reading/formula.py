@@ -4,20 +4,22 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from typing import NoReturn
 
 from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
-from r0check.algebra.printing import GREEK
 from r0check.errors import InputError
-from r0check.reading.spelling import WORD, Names, plain
+from r0check.reading.spelling import NUMBER, STAR_MARK, WORD, ZERO_MARK, Names, words
+from r0check.reading.tokens import Tokens
+
+__all__ = ["NUMBER", "Formula", "exact"]
 
 MAX_NESTING, MAX_FACTORS, MAX_NAME, MAX_POWER = 100, 1000, 200, 5000
-MAX_LENGTH = 200_000
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"(?P<number>{NUMBER})|(?P<word>{WORD})|(?P<sign>\*\*|\S)")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _FUNCTIONS = {name.lower(): name for name in (*ex.FUNCTIONS, "sqrt")} | {"ln": "log"}
+_ZERO, _STAR = re.compile(ZERO_MARK), re.compile(STAR_MARK)
+_STAR_OR_TIMES = re.compile(r"(?<!\s)\*(?=-)")
+_ARGUMENTS = re.compile(rf"[(\[]\s*({WORD}(?:\s*,\s*{WORD})*)\s*[)\]]")
+_SHIFT = re.compile(rf"[(\[]\s*({WORD})\s*[-+]")
 
 
 def exact(digits: str) -> Fraction:
@@ -26,7 +28,7 @@ def exact(digits: str) -> Fraction:
     return Fraction(Decimal(digits))
 
 
-class Formula:
+class Formula(Tokens):
     """Parses one formula. `meaning` gives the expression that each name stands for."""
 
     def __init__(
@@ -36,13 +38,11 @@ class Formula:
         meaning: Callable[[str], Expr],
         literal: Callable[[str], Expr] = lambda digits: ex.number(exact(digits)),
     ) -> None:
-        if len(text) > MAX_LENGTH:
-            raise InputError(f"the formula passes the limit of {MAX_LENGTH:,} characters.")
-        self.text = plain(text).rstrip().rstrip(",;").removesuffix(".")
-        self.names, self.meaning, self.literal = names, meaning, literal
-        self.tokens = _TOKEN.finditer(self.text)
-        self.start = self.end = self.depth = 0
-        self.token = self.kind = self.gap = ""
+        super().__init__(text, names)
+        self.meaning, self.literal, self.depth = meaning, literal, 0
+        self.is_rate = False  # an equation's right-hand side, and not something printed about it
+        self.at_rest: list[str] = []  # each S^0 and S* that was read as the state itself
+        self.within: dict[Expr, str] = {}  # each state that was cut from a word, with that word
 
     def parse(self) -> Expr:
         self.advance()
@@ -54,30 +54,6 @@ class Formula:
         if self.token:
             self.unexpected()
         return result
-
-    def advance(self) -> str:
-        passed, found = self.token, next(self.tokens, None)
-        self.token, self.kind = (found[0], str(found.lastgroup)) if found else ("", "")
-        self.start = found.start() if found else len(self.text)
-        self.gap, self.end = self.text[self.end : self.start], self.start + len(self.token)
-        return passed
-
-    def fail(self, cause: str, at: int | None = None) -> NoReturn:
-        at = self.start if at is None else at
-        left = max(0, at - 50)
-        shown = re.sub(r"[\s\x00-\x1f\x7f-\x9f]", " ", self.text[left : at + 30]).replace("‿", "_")
-        raise InputError(f"{cause}, at character {at + 1}:\n    {shown}\n    {' ' * (at - left)}^")
-
-    def unexpected(self) -> NoReturn:
-        hints = {
-            ",": " (write decimals with a point)",
-            "=": " (give the right-hand side alone)",
-            "\\": " (this is not LaTeX: write a/b for a fraction)",
-            "/": " (write an equilibrium S* as S_star, and define it)",
-        }
-        if not self.token:
-            self.fail("syntax error: the formula ends too soon")
-        self.fail(f"syntax error: unexpected {self.token[:20]!r}{hints.get(self.token, '')}")
 
     def sum(self) -> Expr:
         parts = [self.product()]
@@ -91,16 +67,16 @@ class Formula:
             parts.append(ex.MINUS_ONE)
             if self.token == "-" and "\n" in self.gap:
                 self.fail("ambiguous: the minus sign may be repeated from the line before")
-        glued: list[Expr] = []
-        operator = "*"
+        operator, joined, word = "*", {}, ""
         while True:
             start, rooted = self.start, self.token == "√"
-            first = self.glued()
-            factor = self.factor(first[-1] if first else None)
-            if first and operator == "/":
+            word, inside = self.joined, bool(word and self.joined == word and not self.gap)
+            if word and operator == "/":
                 self.fail("ambiguous: bracket all that is below the line, as in a/(b*c)", start)
-            glued += first
-            parts += [*first[:-1], factor**-1 if operator == "/" else factor]
+            factor = self.factor()
+            parts.append(factor**-1 if operator == "/" else factor)
+            if inside and factor.op == "state":
+                joined[factor] = word
             if len(parts) > MAX_FACTORS:
                 self.fail(f"a product passes the limit of {MAX_FACTORS} factors")
             if self.token in ("*", "/"):
@@ -109,8 +85,9 @@ class Formula:
                 self.check_juxtaposition(operator, rooted and self.text[start + 1] not in "([{ ")
             else:
                 break
-        if twice := [part.data for part in glued if part.op == "state" and parts.count(part) > 1]:
-            self.fail(f"ambiguous: {twice[0]} may be a subscript or a factor. Use _ or *", start)
+        self.within |= joined
+        if self.within:
+            self.check_subscripts(parts, joined)
         return ex.mul(*parts)
 
     def check_juxtaposition(self, operator: str, rooted: bool) -> None:
@@ -125,39 +102,41 @@ class Formula:
         if "\n" in self.gap:
             self.fail("ambiguous: the line break may be a product or a fraction. Add * or /")
 
-    def glued(self) -> list[Expr]:
-        """The factors of a word such as βSI, or nothing where the next token is no such word."""
-        if self.kind != "word":
-            return []
-        reading, *others = self.names.readings(self.token)
-        if others:
-            self.fail(f"ambiguous: this may be {'*'.join(reading)} or {'*'.join(others[0])}")
-        if len(reading) == 1:
-            return []
-        self.names.products[self.advance().replace("‿", "_")] = reading
-        return [self.meaning(name) for name in reading]
+    def check_subscripts(self, factors: list[Expr], joined: dict[Expr, str]) -> None:
+        """In γI I, and in (γI + μ)I, the first I may be a subscript. In (1 + αI)I it is not."""
+        rates = [e for e in factors if e.op == "add" and ex.ONE not in e.args]
+        in_rates = {e for rate in rates for term in rate.args for e in ex.factors(term)}
+        for state, word in self.within.items():
+            if factors.count(state) > (state not in in_rates) and state in (*joined, *in_rates):
+                self.names.doubt_subscript(word, state.data)
 
-    def factor(self, base: Expr | None = None) -> Expr:
+    def factor(self) -> Expr:
         self.depth += 1
         if self.depth > MAX_NESTING:
             self.fail(f"brackets and powers are nested past the limit of {MAX_NESTING}")
-        if base is None and self.token in ("+", "-", "√"):
+        if self.token in ("+", "-", "√"):
             sign, inner = self.advance(), self.factor()
             base = inner**ex.HALF if sign == "√" else -inner if sign == "-" else inner
         else:
-            start, base = self.start, base or self.atom()
+            start, base = self.start, self.atom()
             if self.token in ("**", "^"):
-                if base == ex.symbol("e") and "e" not in self.names.declared:
-                    self.fail(
-                        "ambiguous: write exp(x), or list e in [parameters] or [ranges]", start
-                    )
                 self.advance()
-                exponent = self.factor()
-                if exponent.op == "number" and abs(exponent.data) > MAX_POWER:
-                    self.fail(f"an exponent passes the limit of {MAX_POWER}", start)
-                base = base**exponent
+                base = self.power(base, start)
         self.depth -= 1
         return base
+
+    def power(self, base: Expr, start: int) -> Expr:
+        if self.joined:
+            self.fail("ambiguous: bracket all that belongs to the power")
+        exponent = self.factor()
+        if exponent.op == "number" and abs(exponent.data) > MAX_POWER:
+            self.fail(f"an exponent passes the limit of {MAX_POWER}", start)
+        if base == ex.symbol("e") and "e" not in self.names.declared:
+            if not exponent.args or self.names.stands_alone("e"):
+                self.fail("ambiguous: write exp(x), or list e in [parameters] or [ranges]", start)
+            self.names.read["e^x"] = "exp(x)"
+            return ex.call("exp", exponent)
+        return base**exponent
 
     def atom(self) -> Expr:
         if self.kind == "number":
@@ -168,26 +147,85 @@ class Formula:
             self.unexpected()
         if len(self.token) > MAX_NAME:
             self.fail(f"a name passes the limit of {MAX_NAME} characters")
-        if len(self.names.readings(self.token)[0]) > 1:
-            self.fail("ambiguous: bracket all that belongs to the power, root or sign")
-        start, name = self.start, self.names.name(self.advance())
-        called = self.token in _CLOSING or name in ("sqrt", "ln", *ex.FUNCTIONS)
+        start, word, joined = self.start, self.token, self.joined
+        name = self.names.meant(self.advance(), bool(joined))
+        called = self.token in _CLOSING or name in ("sqrt", "ln", "exp", "log", "Max", "Min")
         if called and name.lower() in _FUNCTIONS and name not in self.names.declared:
             return self.function(_FUNCTIONS[name.lower()], start)
-        if self.token == "(" and not self.gap:
-            lone = re.compile(rf"\(\s*({WORD})\s*\)").match(self.text, self.start)
-            if lone and lone[1] == "t" and self.meaning(name).dynamic:
-                self.bracket(several=False)
-            elif lone and name in self.names.declared:
-                self.fail(
-                    f"ambiguous: write {name} for a function's value, or {name}*{lone[1]}", start
-                )
-            elif lone or not (name in self.names.declared or name.split("_")[0] in GREEK.values()):
-                known = "sqrt, exp, log, Max and Min"
-                self.fail(
-                    f"unknown function {name} (there are {known}; write * for a product)", start
-                )
+        if self.token in ("^", "*", "°", "(") and (marked := self.marked(name)):
+            return marked
+        if self.token in ("(", "["):
+            return self.applied(name, word, start)
         return self.meaning(name)
+
+    def marked(self, name: str) -> Expr | None:
+        """S^0 and S*: the name that the file has for it, else a state at its equilibrium."""
+        mark = self.ahead(_ZERO) or self.ahead(_STAR)
+        if not (mark or self.is_rate):
+            mark = self.ahead(_STAR_OR_TIMES) if self.meaning(name).dynamic else None
+        if not mark:
+            return None
+        shown, suffix = (f"{name}*", "star") if "*" in mark[0] else (f"{name}^0", "0")
+        own = self.names.respelled(f"{name}_{suffix}")
+        if not self.names.is_known(own):
+            if self.meaning(name).dynamic:
+                own = name
+                self.at_rest.append(shown)
+            elif mark[0] == "*" and (self.is_rate or not name[0].isupper()):
+                return None  # a product that lacks a factor, or has a signed one
+            elif suffix == "0" and re.search(rf"\b{re.escape(name)}\^[12]\b", self.text):
+                return None  # the first term of a series
+        self.skip(mark)
+        self.names.read[shown] = f"{name} at equilibrium" if own == name else own
+        return self.meaning(own)
+
+    def applied(self, name: str, word: str, start: int) -> Expr:
+        """A name before a bracket: its value now or earlier, a function's value, or a factor."""
+        value, clock = self.meaning(name), self.names.clock
+        listed, shift = self.ahead(_ARGUMENTS), self.ahead(_SHIFT)
+        arguments = words(listed[1]) if listed else []
+        if shift and shift[1] == clock and (value.dynamic or clock not in self.names.declared):
+            arguments = [clock]
+        formal = self.names.arguments.get(name)
+        varies = value.dynamic or formal is not None
+        if self.gap and (clock in self.names.declared or not varies):
+            return value
+        if listed and varies and arguments == [clock]:
+            self.skip(listed)
+        elif shift and varies and arguments == [clock]:
+            self.names.has_lags = True
+            return ex.lagged(value, self.meaning(clock) - self.bracket(several=False)[0])
+        elif formal and self.token == "(":
+            actual = self.bracket(several=True)
+            if len(actual) != len(formal):
+                self.fail(f"{name} is defined as {name}({', '.join(formal)})", start)
+            return ex.substitution(dict(zip(map(self.meaning, formal), actual, strict=True)))(value)
+        elif value.dynamic and clock in arguments:
+            self.fail(
+                f"{name} depends on more than time: that is a partial differential equation, which "
+                "is not handled. Cut age or space into groups with [indices]",
+                start,
+            )
+        elif self.token == "(" and not self.gap:
+            self.check_factor(name, word, arguments, start)
+        return value
+
+    def check_factor(self, name: str, word: str, arguments: list[str], start: int) -> None:
+        """Fail unless a name that touches a bracket multiplies it, as in μ(N - S)."""
+        if len(arguments) == 1 and len(self.names.parts(arguments[0])) > 1:
+            arguments = []
+        if name in self.names.declared and self.names.clock not in arguments:
+            if len(arguments) == 1:
+                self.fail(
+                    f"ambiguous: write {name} for a function's value, or {name}*{arguments[0]}",
+                    start,
+                )
+        elif arguments or not self.names.may_be_factor(word):
+            self.fail(
+                f"{name} is an unspecified function. Give its formula in [definitions], or write * "
+                "for a product. The known functions are sqrt, exp, log, sin, cos, Max and Min",
+                start,
+            )
 
     def function(self, name: str, start: int) -> Expr:
         if self.token not in _CLOSING:
@@ -195,6 +233,9 @@ class Formula:
         args = self.bracket(several=name in ("Max", "Min"))
         if name == "sqrt":
             return args[0] ** ex.HALF
+        if name in ex.WAVES:
+            angle = ex.written_out(args[0])
+            return ex.call(name, ex.substitution({ex.symbol("pi"): ex.PI})(angle))
         return ex.call(name, *args)
 
     def bracket(self, several: bool) -> list[Expr]:

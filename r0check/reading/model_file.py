@@ -1,7 +1,7 @@
 """The model file: from its tables to a model, and to what was published."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -10,54 +10,71 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.graph import components
 from r0check.errors import InputError, listing, place, suggestion
+from r0check.method.delays import without_lags
 from r0check.method.model import Model
-from r0check.published import Entries, Published
-from r0check.reading.formula import NUMBER, Formula, exact
+from r0check.published import Published
+from r0check.reading.formula import Formula
+from r0check.reading.joined import read_joined
+from r0check.reading.keys import Key, read_key, without_steps
+from r0check.reading.kinds import of_its_kind
+from r0check.reading.latex_tables import plain_tables
 from r0check.reading.parameters import read_range, read_value
-from r0check.reading.spelling import WORD, Names, plain
+from r0check.reading.published_table import MATRICES, read_published
+from r0check.reading.spelling import Names, plain, words
+from r0check.reading.unsupported import refuse_formula
 
-MAX_STATES, MAX_INFECTED, MAX_EXPANSION, MAX_MATRIX = 10_000, 3000, 5_000_000, 200
+__all__ = ["MATRICES", "TABLES", "Reader", "read_model"]
+
+MAX_STATES, MAX_INFECTED, MAX_EXPANSION = 10_000, 3000, 5_000_000
 TABLES = ("equations", "definitions", "new_infections", "disease_free", "parameters", "ranges")
-MATRICES = ("F", "T", "V", "Sigma", "V_inverse", "K_L", "K")
-_KEYS = ("name", "source", "infected", *TABLES, "published")
-_PUBLISHED = ("R0", "value", "order", *MATRICES)
+_RATES = ("[equations]", "[new_infections]")
+_KEYS = ("name", "source", "infected", "period", *TABLES, "published")
+_WAVE = re.compile(r"(?:[Ss]in|[Cc]os)\s*[(\[{]")
 
 
-def read_model(data: dict[str, Any], settings: Mapping[str, Any]) -> tuple[Model, Published]:
-    """`data` is the parsed file. `settings` override its [parameters]."""
-    reader = Reader(data)
+def read_model(
+    data: dict[str, Any], settings: Mapping[str, Any], whole: Collection[str] = ()
+) -> tuple[Model, Published]:
+    """`data` is the parsed file. `settings` override its [parameters], and no name in `whole` is
+    read as a product."""
+    reader = Reader(plain_tables(data), whole)
     model = reader.model(settings)
-    published = reader.published(model)
-    model.notes.extend(
-        f"{word} is read as the product {'*'.join(parts)}."
-        for word, parts in reader.names.products.items()
-    )
+    published = read_published(reader, model)
+    model.notes.extend(reader.readings())
     return model, published
 
 
 class Reader:
-    def __init__(self, data: dict[str, Any]) -> None:
-        for key, value in data.items():
-            if key not in _KEYS:
-                what = f"table [{key}]" if isinstance(value, dict) else f"key {key}"
-                raise InputError(f"unknown {what}.{suggestion(key, _KEYS)}")
-            if key in (*TABLES, "published") and not isinstance(value, dict):
-                raise InputError(f"{key} must be a table: a line [{key}], then its entries.")
-        if not data.get("equations"):
-            raise InputError("[equations] is missing or empty: give d/dt of each state there.")
-        if len(data["equations"]) > MAX_STATES:
-            raise InputError(f"[equations] passes the limit of {MAX_STATES} states.")
-        self.data, self.size = data, 0
-        keys = {table: [_key(table, key) for key in data.get(table, {})] for table in TABLES}
-        texts = _strings([data.get(table, {}) for table in (*TABLES, "published")])
-        self.names = Names([key for table in TABLES for key in keys[table]], texts)
-        self.tables: dict[str, dict[str, Any]] = {table: {} for table in TABLES}
-        for table in TABLES:
-            for key, value in zip(keys[table], data.get(table, {}).values(), strict=True):
-                if self.names.name(key) in self.tables[table]:
-                    raise InputError(f"[{table}] gives {self.names.name(key)} twice.")
-                self.tables[table][self.names.name(key)] = value
+    def __init__(self, data: dict[str, Any], whole: Collection[str] = ()) -> None:
+        _check_layout(data)
+        self.data, self.size = _with_plain_steps(data), 0
+        self.keys = {t: [read_key(t, key) for key in self.data.get(t, {})] for t in TABLES}
+        declared = [key.word for keys in self.keys.values() for key in keys]
+        texts = _strings([self.data.get(table, {}) for table in (*TABLES, "published")])
+        self.names = Names(declared, texts, whole)
+        self.names.clock = self.keys["equations"][0].clock
+        self.tables = {table: self._by_name(table) for table in TABLES}
+        self._check_roles()
+        self.notes = self._read_words()
         self.known = {name: ex.state(name) for name in self.tables["equations"]}
+        timed = "t" not in self.names.declared and any(map(_WAVE.search, texts))
+        if timed or "period" in data:
+            self.known.setdefault("t", ex.TIME)
+        self._at_rest: dict[str, str] = {}  # definitions that hold an S*, with that text
+        self._definitions()
+
+    def _by_name(self, table: str) -> dict[str, Any]:
+        entries = {}
+        for key, value in zip(self.keys[table], self.data.get(table, {}).values(), strict=True):
+            if (name := self.names.name(key.word)) in entries:
+                raise InputError(f"[{table}] gives {name} twice.")
+            entries[name] = value
+            if table == "definitions":
+                formal = [self.names.name(w) for w in key.arguments if w != self.names.clock]
+                self.names.arguments[name] = formal
+        return entries
+
+    def _check_roles(self) -> None:
         for table in "definitions", "parameters", "ranges":
             for name in self.tables[table]:
                 if name in self.tables["equations"]:
@@ -65,95 +82,141 @@ class Reader:
                     raise InputError(f"[{table}] {name}: this is a state. {hint}")
                 if table != "definitions" and name in self.tables["definitions"]:
                     raise InputError(f"[{table}] {name}: this is also in [definitions].")
-        self.definitions = self._definitions()
+
+    def _read_words(self) -> list[str]:
+        texts = {t: {n: plain(str(text)) for n, text in self.tables[t].items()} for t in TABLES[:4]}
+        for table in "equations", "definitions":
+            for name, text in texts[table].items():
+                with place(f"[{table}] {name}"):
+                    refuse_formula(text, self.names.declared)
+        return read_joined(
+            self.names,
+            texts["equations"],
+            texts["definitions"],
+            texts["new_infections"].values(),
+            texts["disease_free"].values(),
+            list(map(plain, _strings(self.data.get("published", {})))),
+        )
 
     def formula(self, where: str, text: Any) -> Expr:
+        """What a text means at an equilibrium, where a lag makes no difference."""
+        parsed = self._parse(where, text)
+        return without_lags(parsed) if self.names.has_lags else parsed
+
+    def _parse(self, where: str, text: Any) -> Expr:
         with place(where):
             if isinstance(text, bool) or not isinstance(text, str | int | Decimal):
                 raise InputError("expected a formula in double quotes, or a number.")
             if isinstance(text, Decimal) and not text.is_finite():
                 raise InputError("expected a finite number.")
-            found = Formula(str(text), self.names, self._meaning).parse()
-            self.size += 0 if where.startswith("[definitions]") else found.size
-            if max(self.size, found.size) > MAX_EXPANSION:
+            parser = Formula(str(text), self.names, self._meaning)
+            parser.is_rate = where.startswith(_RATES)
+            parsed = parser.parse()
+            self._check_states(where, parser)
+            self.size += 0 if where.startswith("[definitions]") else parsed.size
+            if max(self.size, parsed.size) > MAX_EXPANSION:
                 raise InputError(f"definitions expand past the limit of {MAX_EXPANSION:,} symbols.")
-            return found
+            return parsed
+
+    def _check_states(self, where: str, parser: Formula) -> None:
+        """A rate has no use for a state at equilibrium, and R0 none for an infected state."""
+        used = self._uses(parser.text) if self._at_rest else []
+        for mark in [*parser.at_rest, *filter(None, map(self._at_rest.get, used))][:1]:
+            if parser.is_rate:
+                raise InputError(
+                    f"{mark} reads as an equilibrium, which is a constant here. Give it a name and "
+                    "a formula in [definitions], or complete the product."
+                )
+            self._at_rest[where.removeprefix("[definitions] ")] = mark
+        if where == "[published] R0" and parser.within and "infected" in self.data:
+            for name in self.states("infected", self.data["infected"]):
+                if word := parser.within.get(ex.state(name)):
+                    self.names.doubt_subscript(word, name)
 
     def _meaning(self, name: str) -> Expr:
         if name not in self.known:
             self.known[name] = ex.symbol(name)
         return self.known[name]
 
-    def _definitions(self) -> dict[str, Expr]:
+    def _uses(self, text: str) -> list[str]:
+        used = [(w, part) for w in words(text) for part in self.names.parts(w)]
+        return [self.names.meant(part, part != word) for word, part in used]
+
+    def _definitions(self) -> None:
         texts = self.tables["definitions"]
-        uses = {
-            name: [n for w in re.findall(WORD, plain(str(text))) for n in self.names.readings(w)[0]]
-            for name, text in texts.items()
-        }
+        uses = {name: self._uses(self.names.unmarked(str(text))) for name, text in texts.items()}
         for block in components(uses):
             name = block[0]
             if len(block) > 1 or name in uses[name]:
                 what = "use each other" if len(block) > 1 else "uses itself"
                 raise InputError(f"[definitions] are circular: {listing(block)} {what}.")
-            self.known[name] = ex.named(name, self.formula(f"[definitions] {name}", texts[name]))
-        return {name: self.known[name] for name in texts}
+            self.known[name] = ex.named(name, self._parse(f"[definitions] {name}", texts[name]))
 
-    def states(self, where: str, words: Any) -> list[str]:
-        if not isinstance(words, list) or not words or not all(isinstance(w, str) for w in words):
+    def states(self, where: str, listed: Any) -> list[str]:
+        if not isinstance(listed, list) or not listed or _strings(listed) != listed:
             raise InputError(f'{where} must list states, as in {where.split()[-1]} = ["E", "I"].')
-        found: dict[str, None] = {}
-        for word in words:
-            name, states = self.names.name(plain(word).strip()), self.tables["equations"]
-            if name not in states:
+        chosen: dict[str, None] = {}
+        for word in listed:
+            name = self.names.respelled(plain(word).strip().removesuffix("(t)"))
+            if name not in (states := self.tables["equations"]):
                 raise InputError(f"{where}: unknown state {name}.{suggestion(name, states)}")
-            if name in found:
+            if name in chosen:
                 raise InputError(f"{where}: {name} is listed twice.")
-            found[name] = None
-        return list(found)
+            chosen[name] = None
+        return list(chosen)
 
     def _by_state(self, table: str) -> dict[str, Expr]:
         entries = self.tables[table]
-        if entries:
-            self.states(f"[{table}]", list(entries))
-        return {name: self.formula(f"[{table}] {name}", text) for name, text in entries.items()}
+        names = self.states(f"[{table}]", list(entries)) if entries else []
+        return {
+            name: self._parse(f"[{table}] {name}", text)
+            for name, text in zip(names, entries.values(), strict=True)
+        }
 
     def model(self, settings: Mapping[str, Any]) -> Model:
         infected = self.states("infected", self.data["infected"]) if "infected" in self.data else []
         if len(infected) > MAX_INFECTED:
             raise InputError(f"infected passes the limit of {MAX_INFECTED} states.")
-        for key in "name", "source":
-            if not isinstance(self.data.get(key, ""), str):
-                raise InputError(f"{key} must be text in double quotes.")
-        ranges = {}
-        for name, bounds in self.tables["ranges"].items():
-            with place(f"[ranges] {name}"):
-                ranges[name] = read_range(bounds, self.names)
         model = Model(
             name=self.data.get("name") or "Unnamed model",
             source=self.data.get("source", ""),
             infected=infected,
             equations=self._by_state("equations"),
-            definitions=self.definitions,
+            definitions={name: self.known[name] for name in self.tables["definitions"]},
             new_infections=self._by_state("new_infections"),
             disease_free=self._by_state("disease_free"),
-            ranges=ranges,
+            ranges=self._ranges(),
+            caputo=self._orders(),
+            period=self.formula("period", self.data["period"]) if "period" in self.data else None,
         )
+        self._read_values(model, settings)
+        self._check_spelling(model)
+        return of_its_kind(model, {key.kind for key in self.keys["equations"]}, self.names.has_lags)
+
+    def _ranges(self) -> dict[str, tuple[Fraction | None, Fraction | None]]:
+        ranges = {}
+        for name, bounds in self.tables["ranges"].items():
+            with place(f"[ranges] {name}"):
+                ranges[name] = read_range(bounds, self.names)
+        return ranges
+
+    def _orders(self) -> dict[str, Expr]:
+        keys: dict[str, Key] = {self.names.name(key.word): key for key in self.keys["equations"]}
+        return {n: self.formula(f"[equations] {n}", k.order) for n, k in keys.items() if k.order}
+
+    def _read_values(self, model: Model, settings: Mapping[str, Any]) -> None:
         given = {name: (f"[parameters] {name}", v) for name, v in self.tables["parameters"].items()}
         settable = {*given, *(name for name, e in self.known.items() if e == ex.symbol(name))}
         for word, value in settings.items():
-            name = self.names.name(plain(word).strip())
-            if name not in settable:
-                raise InputError(
-                    f"cannot set {name}: no such parameter.{suggestion(name, settable)}"
-                )
+            if (name := self.names.name(plain(word).strip())) not in settable:
+                hint = suggestion(name, settable)
+                raise InputError(f"cannot set {name}: no such parameter.{hint}")
             given[name] = f"the setting of {name}", value
         for name, (where, value) in given.items():
             with place(where):
-                found = read_value(value, self.names, ranges.get(name, (Fraction(0), None)))
-                model.values[name], model.rounding[name] = found
+                bounds = model.ranges.get(name, (Fraction(0), None))
+                model.values[name], model.rounding[name] = read_value(value, self.names, bounds)
                 model.typed[name] = plain(str(value))
-        self._check_spelling(model)
-        return model
 
     def _check_spelling(self, model: Model) -> None:
         """Say where a name without a value looks like a slip of the keyboard."""
@@ -161,76 +224,53 @@ class Reader:
         missing = [name for name in missing if name not in model.values]
         unused = [name for name in [*model.values, *model.ranges] if name not in self.known]
         for name in missing[:20]:
-            for way in self.names.splits(name, self.names.declared)[:1]:
-                if any(part in model.equations for part in way):
-                    doubt = f"{name} has no value, and looks like the product {'*'.join(way)}."
-                    if len(missing) == 1:
-                        raise InputError(
-                            f"[equations]: {doubt} Write * or list it in [parameters]."
-                        )
-                    model.notes.append(f"{doubt} It is read as one parameter.")
             if hint := suggestion(name, unused):
                 model.notes.append(f"{name} has no value.{hint}")
         if "t" in missing:
-            model.notes.append("t is read as a constant: the method needs equations free of time.")
+            model.notes.append("t is read as a constant. If it is time, give the model's period.")
 
-    def published(self, model: Model) -> Published:
-        table = {}
-        for key, value in self.data.get("published", {}).items():
-            name = re.sub("^R[_‿]0$", "R0", plain(key)).replace("Σ", "Sigma")
-            if name not in _PUBLISHED:
-                hint = suggestion(name, _PUBLISHED) or f" There are {listing(_PUBLISHED, 10)}."
-                raise InputError(f"[published]: unknown key {key}.{hint}")
-            if name in table:
-                raise InputError(f"[published] gives {name} twice.")
-            table[name] = value
-        order = self.states("[published] order", table["order"]) if "order" in table else None
-        if order and model.infected and set(order) != set(model.infected):
-            raise InputError(f"[published] order must list all of {listing(model.infected)}, only.")
-        value = plain(str(table["value"])).strip() if "value" in table else None
-        if value is not None:
-            value = re.sub(r"\s*\*\s*10\s*\^\(?([-+]?\d+)\)?$", r"e\1", value)
-            with place("[published] value"):
-                if not re.fullmatch(NUMBER, value):
-                    raise InputError('expected a number as it is printed, such as "2.50".')
-                if not exact(value) < 10**100:
-                    raise InputError("the number passes the limit of 1e100.")
-        return Published(
-            R0=self.formula("[published] R0", table["R0"]) if "R0" in table else None,
-            value=value,
-            matrices={k: self.matrix(f"[published] {k}", table[k]) for k in MATRICES if k in table},
-            order=order,
-        )
-
-    def matrix(self, where: str, rows: Any) -> Entries:
-        if (
-            not isinstance(rows, list)
-            or not rows
-            or not all(isinstance(r, list) and r for r in rows)
-        ):
-            raise InputError(f'{where}: expected a list of rows, as in [["a", 0], ["b", "c"]].')
-        if max(len(rows), *map(len, rows)) > MAX_MATRIX:
+    def readings(self) -> list[str]:
+        """How the text was read, where that is not plain. Raises at any doubt that is left."""
+        if self.names.doubts:
+            doubts = "; ".join(f"{word} ({ways})" for word, ways in self.names.doubts.items())
             raise InputError(
-                f"{where}: the matrix passes the limit of {MAX_MATRIX} rows or columns."
+                f"ambiguous: {doubts.replace('‿', '_')[:2000]}. Write * in a product. To keep a "
+                "name whole, write it with _, or list it in [parameters] or [ranges]."
             )
-        return [
-            [
-                None if e == "?" else self.formula(f"{where} ({i},{j})", e)
-                for j, e in enumerate(row, 1)
-            ]
-            for i, row in enumerate(rows, 1)
-        ]
+        products = {w: self.names.product(p) for w, p in self.names.cuts.items() if len(p) > 1}
+        read = [f"{w.replace('‿', '_')} as {e}" for w, e in (products | self.names.read).items()]
+        return [*([f"Read {listing(read, 40)}."] if read else []), *self.notes]
 
 
-def _key(table: str, key: str) -> str:
-    word = plain(key).strip()
-    if table == "equations":
-        word = re.sub(r"^d\s*(.+?)\s*/\s*dt$", r"\1", word).removesuffix("'").removesuffix("(t)")
-    if (table, key) == ("equations", "infected"):
-        raise InputError("infected must stand above the first table, not inside [equations].")
-    if not re.fullmatch(WORD, word):
-        raise InputError(f"[{table}] {key!r}: a name has only letters, digits and underscores.")
-    return word
+def _check_layout(data: dict[str, Any]) -> None:
+    for key, value in data.items():
+        if key not in _KEYS:
+            what = f"table [{key}]" if isinstance(value, dict) else f"key {key}"
+            raise InputError(f"unknown {what}.{suggestion(key, _KEYS)}")
+        if key in (*TABLES, "published") and not isinstance(value, dict):
+            raise InputError(f"{key} must be a table: a line [{key}], then its entries.")
+        if key in ("name", "source") and not isinstance(value, str):
+            raise InputError(f"{key} must be text in double quotes.")
+    if not data.get("equations"):
+        raise InputError("[equations] is missing or empty: give d/dt of each state there.")
+    if len(data["equations"]) > MAX_STATES:
+        raise InputError(f"[equations] passes the limit of {MAX_STATES} states.")
+
+
+def _with_plain_steps(data: dict[str, Any]) -> dict[str, Any]:
+    """Where a map's keys have time as a subscript, so have its formulas."""
+    first = next(iter(data["equations"]))
+    clock = read_key("equations", first).clock
+    if without_steps(first, clock) == plain(first) or not re.search(r"\+", plain(first)):
+        return data
+    tables = {
+        table: {
+            without_steps(key, clock): without_steps(text, clock) if isinstance(text, str) else text
+            for key, text in data.get(table, {}).items()
+        }
+        for table in TABLES[:3]
+    }
+    return data | tables
 
 
 def _strings(value: Any) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from r0check.algebra.derivative import gradient
 from r0check.algebra.evaluate import Point
-from r0check.algebra.expression import Expr, number, symbol
+from r0check.algebra.expression import PI, Expr, number, symbol
 from r0check.errors import InputError
 from r0check.reading.formula import NUMBER, Formula, exact
 from r0check.reading.spelling import Names
@@ -39,6 +39,8 @@ def read_range(given: Any, names: Names) -> Bounds:
 
 
 def _no_names(name: str) -> Expr:
+    if name == "pi":
+        return PI
     raise InputError(f"{name} is not a number. What depends on other names goes in [definitions].")
 
 

@@ -1,0 +1,50 @@
+"""Constant delays. At an equilibrium the past equals the present, so each lag drops out."""
+
+from itertools import product
+
+from r0check.algebra import expression as ex
+from r0check.algebra.expression import Expr
+from r0check.algebra.proof import proves_zero
+
+MAX_TERMS = 2000
+
+
+def lags(*roots: Expr) -> list[Expr]:
+    return list(dict.fromkeys(node.args[1] for node in ex.nodes(roots) if node.op == "lag"))
+
+
+def without_lags(e: Expr) -> Expr:
+    return ex.transform(e, lambda node: node.args[0] if node.op == "lag" else node, keep_names=True)
+
+
+def undelayed(equations: dict[str, Expr]) -> dict[str, Expr]:
+    """An ODE with the same equilibria and the same R0."""
+    return {name: _undelayed(name, e) if lags(e) else e for name, e in equations.items()}
+
+
+def _undelayed(name: str, equation: Expr) -> Expr:
+    """x' = f(t) - f(t - τ) would vanish. It says that x holds what entered in the last τ, and
+    so does x' = f - x/τ at equilibrium."""
+    rate = without_lags(equation)
+    if not proves_zero(rate, {}):
+        return rate
+    delayed = [(term, lags(term)) for term in by_lag(equation) if lags(term)]
+    if any(len(own) > 1 for _, own in delayed):
+        return rate
+    held = ex.add(*(-without_lags(term) * lag for term, [lag] in delayed))
+    longest = max((lag for _, [lag] in delayed), key=lambda lag: lag.size)
+    return ex.add(*(term / longest for term in ex.terms(held))) - ex.state(name) / longest
+
+
+def by_lag(e: Expr) -> list[Expr]:
+    """Terms that add up to `e`, multiplied out only as far as parts one lag from another."""
+    if not lags(e) or e.op not in ("add", "mul", "name"):
+        return [e]
+    parts = list(map(by_lag, e.args))
+    if e.op != "mul":
+        terms = [term for part in parts for term in part]
+        is_one_flow = e.op == "name" and len(terms) == 1
+        return [e] if is_one_flow else terms
+    if sum(map(len, parts)) ** 2 > MAX_TERMS:
+        return [e]
+    return [ex.mul(*factors) for factors in product(*parts)]

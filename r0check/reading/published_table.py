@@ -1,0 +1,67 @@
+"""The [published] table of a model file."""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from r0check.errors import InputError, listing, place, suggestion
+from r0check.method.model import Model
+from r0check.published import Entries, Published
+from r0check.reading.formula import exact
+from r0check.reading.spelling import NUMBER, plain
+
+if TYPE_CHECKING:
+    from r0check.reading.model_file import Reader
+
+MAX_MATRIX = 200
+MATRICES = ("F", "T", "V", "Sigma", "V_inverse", "K_L", "K")
+_KEYS = ("R0", "value", "order", *MATRICES)
+
+
+def read_published(reader: "Reader", model: Model) -> Published:
+    table = _by_name(reader.data.get("published", {}))
+    order = reader.states("[published] order", table["order"]) if "order" in table else None
+    if order and model.infected and set(order) != set(model.infected):
+        raise InputError(f"[published] order must list all of {listing(model.infected)}, only.")
+    return Published(
+        R0=reader.formula("[published] R0", table["R0"]) if "R0" in table else None,
+        value=_digits(table["value"]) if "value" in table else None,
+        matrices={k: _matrix(reader, f"[published] {k}", table[k]) for k in MATRICES if k in table},
+        order=order,
+    )
+
+
+def _by_name(published: dict[str, Any]) -> dict[str, Any]:
+    table = {}
+    for key, value in published.items():
+        name = re.sub("^R[_‿]0$", "R0", plain(key)).replace("Σ", "Sigma")
+        if name not in _KEYS:
+            hint = suggestion(name, _KEYS) or f" There are {listing(_KEYS, 20)}."
+            raise InputError(f"[published]: unknown key {key}.{hint}")
+        if name in table:
+            raise InputError(f"[published] gives {name} twice.")
+        table[name] = value
+    return table
+
+
+def _digits(value: Any) -> str:
+    digits = re.sub(r"\s*\*\s*10\s*\^\(?([-+]?\d+)\)?$", r"e\1", plain(str(value)).strip())
+    with place("[published] value"):
+        if not re.fullmatch(NUMBER, digits):
+            raise InputError('expected a number as it is printed, such as "2.50".')
+        if not exact(digits) < 10**100:
+            raise InputError("the number passes the limit of 1e100.")
+    return digits
+
+
+def _matrix(reader: "Reader", where: str, rows: Any) -> Entries:
+    if not isinstance(rows, list) or not rows or not all(isinstance(r, list) and r for r in rows):
+        raise InputError(f'{where}: expected a list of rows, as in [["a", 0], ["b", "c"]].')
+    if max(len(rows), *map(len, rows)) > MAX_MATRIX:
+        raise InputError(f"{where}: the matrix passes the limit of {MAX_MATRIX} rows or columns.")
+    return [
+        [
+            None if e == "?" else reader.formula(f"{where} ({i},{j})", e)
+            for j, e in enumerate(row, 1)
+        ]
+        for i, row in enumerate(rows, 1)
+    ]
