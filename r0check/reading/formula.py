@@ -9,9 +9,9 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError
 from r0check.reading.spelling import NUMBER, STAR_MARK, WORD, ZERO_MARK, Names, words
-from r0check.reading.tokens import Tokens
+from r0check.reading.tokens import MAX_LENGTH, Tokens
 
-__all__ = ["NUMBER", "Formula", "exact"]
+__all__ = ["MAX_LENGTH", "MAX_NESTING", "NUMBER", "Formula", "exact"]
 
 MAX_NESTING, MAX_FACTORS, MAX_NAME, MAX_POWER = 100, 1000, 200, 5000
 _CLOSING = {"(": ")", "[": "]", "{": "}"}

@@ -122,6 +122,10 @@ class Names:
         names = [f"{self.parts(word)[-1]}_{'0' if zero else 'star'}" for word, zero in marks]
         return " ".join([text, *map(self.respelled, filter(self.is_known, names))])
 
+    def readings(self, word: str) -> list[list[str]]:
+        parts = self.parts(word)
+        return [[self.meant(part, len(parts) > 1) for part in parts]]
+
     def product(self, parts: list[str]) -> str:
         return "*".join(map(self.respelled, parts))
 
