@@ -16,6 +16,7 @@ from r0check import write
 
 PAPERS = ("grunnill", "vector_borne", "hoover", "pram")
 NOTEBOOKS = ("start_here", *PAPERS)
+REACH = {True: "reaches R0", False: "does not reach R0", None: "not traced to R0"}
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries the sources inside the package, and a checkout beside it.
 SOURCES = (
@@ -85,9 +86,9 @@ def _summary(verdicts: list[dict[str, Any]]) -> str:
         )
         lines.append(f"\n{paper}: {tally}")
         for entry in own:
-            reach = "reaches R0" if entry["reaches_r0"] else "does not reach R0"
-            reach = "" if entry["verdict"] == "agrees" else reach
-            lines.append(f"  {entry['verdict']:10} {entry['statement']:42} {reach}".rstrip())
+            reach = "" if entry["verdict"] == "agrees" else REACH[entry["reaches_r0"]]
+            verdict = f"{entry['verdict']:10} {entry['kind'] or '':9}"
+            lines.append(f"  {verdict} {entry['statement']:38} {reach}".rstrip())
     return "\n".join(
         [*lines, "\nOur texts are machine conversions: a discrepancy may be our copy's."]
     )

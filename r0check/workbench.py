@@ -1,13 +1,15 @@
 """What the notebooks' helpers ask of the checker. SymPy goes in. SymPy or Markdown comes out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import precise
+from r0check.algebra.expression import Expr
 from r0check.api import Derivation, Paper
 from r0check.bridge import exact, from_matrix, from_sympy, spelled, to_matrix, to_sympy, tolerance
 from r0check.errors import InputError, listing, place, suggestion
@@ -18,7 +20,7 @@ from r0check.judging.verification import judge
 from r0check.method.linear import numbers
 from r0check.output import sections
 from r0check.output.diagram import Diagram
-from r0check.output.markdown import Maths
+from r0check.output.markdown import Maths, escape, paragraphs
 from r0check.published import Entries
 from r0check.reading import transcript
 from r0check.source import Source, open_source
@@ -30,11 +32,20 @@ class Printed:
 
     rows: Entries
 
-    def to_sympy(self) -> Any:
+    @property
+    def names(self) -> dict[str, Expr]:
+        """The other statements in terms of which it is written."""
+        parts = ex.nodes(e for row in self.rows for e in row if e)
+        return {part.data: part for part in parts if part.op == "name"}
+
+    def to_sympy(self, keep_names: bool = False) -> Any:
         """Uneven rows come as lists."""
-        if len(set(map(len, self.rows))) > 1:
-            return [list(to_matrix([row])) for row in self.rows]
-        matrix = to_matrix(self.rows)
+        letters = {e: ex.symbol(name) for name, e in self.names.items() if keep_names}
+        shorten = ex.substitution(letters)
+        rows = [[e and shorten(e) for e in row] for row in self.rows]
+        if len(set(map(len, rows))) > 1:
+            return [list(to_matrix([row])) for row in rows]
+        matrix = to_matrix(rows)
         return matrix[0] if matrix.shape == (1, 1) else matrix
 
 
@@ -43,8 +54,9 @@ class Comparison:
     verdict: str  # agrees, differs or illegible
     proof: str | None
     explanation: str
-    same_shape: bool
+    typeset: str  # the explanation in Markdown
     markdown: str  # the two side by side
+    counterexample: str
 
 
 class Workbench(Derivation):
@@ -65,14 +77,19 @@ class Workbench(Derivation):
         return super()._prepared(replace(source, model=replace(model, values=values)))
 
     @precise()
-    def compare(self, derived: Any, printed: Any) -> Comparison:
+    def compare(self, derived: Any, printed: Any, states: Sequence[Any] = ()) -> Comparison:
         """Entry by entry, at the points where the model's assumptions hold."""
         rows = printed.rows if isinstance(printed, Printed) else from_matrix(printed)
         sampler = Sampler(self._derived, tolerance(derived, printed))
         entries = compare_entries("", from_matrix(derived), rows, sampler)
-        shown = sections.statement(entries)
+        wrong = [(d.row, d.column) for d in entries.differences] + entries.misplaced
+        beside = Maths().beside(rows, entries.derived, wrong, states=_labels(states))
+        words, example = escape(entries.explanation), ""
+        if entries.differences:  # the boxes show what differs
+            words = f"It differs in {len(wrong)} of its entries." if len(rows) > 1 else ""
+            example = sections.counterexample(entries.differences[0].counterexample)
         return Comparison(
-            entries.verdict, entries.proof, entries.explanation, not entries.misplaced, shown
+            entries.verdict, entries.proof, entries.explanation, words, beside, example
         )
 
     @precise()
@@ -120,11 +137,27 @@ def read_transcript(path: str | Path) -> dict[str, Printed | str]:
     return {label: x if isinstance(x, str) else Printed(x) for label, x in entries}
 
 
-def typeset(value: Any, label: str = "") -> str:
+def _labels(states: Sequence[Any]) -> list[str]:
+    return [spelled(str(state)) for state in states]
+
+
+def typeset(
+    value: Any,
+    label: str = "",
+    states: Sequence[Any] = (),
+    columns: Sequence[Any] = (),
+    names: Mapping[Any, Any] | None = None,
+) -> str:
     """Markdown that fits the page. Raises InputError for what a model file could not hold."""
+    rows = from_matrix(value) if hasattr(value, "tolist") else [[from_sympy(value)]]
+    short = {from_sympy(meaning): spelled(str(name)) for name, meaning in (names or {}).items()}
+    used = set(ex.nodes(e for row in rows for e in row if e))
+    maths = Maths({e: name for e, name in short.items() if e in used})
     if hasattr(value, "tolist"):
-        return Maths().matrix(label, from_matrix(value))
-    return Maths().inline(from_sympy(value), label)
+        shown = maths.matrix(label, rows, _labels(states), _labels(columns))
+    else:
+        shown = maths.inline(rows[0][0], label)
+    return paragraphs(shown, maths.meanings())
 
 
 @precise()

@@ -16,16 +16,24 @@ def emit(markdown: str, **metadata: Any) -> None:
     publish_display_data({"text/markdown": markdown}, metadata)
 
 
-def show(label: str, value: Any) -> None:
+def show(
+    label: str,
+    value: Any,
+    states: Sequence[Any] = (),
+    columns: Sequence[Any] = (),
+    names: Mapping[Any, Any] | None = None,
+) -> None:
     """Typeset an expression or a matrix after a LaTeX label.
 
     A mapping gives a line for each entry, with the entry's key in place of %s in the label.
+    `states` label a matrix's rows, and a square one's columns unless `columns` do.
+    `names` are the paper's abbreviations, each with its meaning: those that occur are used.
     """
     if isinstance(value, Mapping):
-        lines = (_maths(e, label.replace("%s", _key(key))) for key, e in value.items())
+        lines = (_maths(e, label.replace("%s", _key(k)), names=names) for k, e in value.items())
         emit(paragraphs(*lines))
     else:
-        emit(_maths(value, label))
+        emit(_maths(value, label, states=states, columns=columns, names=names))
 
 
 def _key(key: Any) -> str:
@@ -33,7 +41,7 @@ def _key(key: Any) -> str:
     return _maths(symbol).strip("$").removeprefix(r"\displaystyle ")
 
 
-def _maths(value: Any, label: str = "", digits: int = 7) -> str:
+def _maths(value: Any, label: str = "", digits: int = 7, **layout: Any) -> str:
     """Laid out to fit the page where the checker can do that, and otherwise as SymPy prints it."""
     if isinstance(value, float):
         return f"${label} = {_number(value, digits)}$" if label else f"${_number(value, digits)}$"
@@ -43,10 +51,10 @@ def _maths(value: Any, label: str = "", digits: int = 7) -> str:
         value = sp.sympify(value)
     floats = value.atoms(sp.Float) if hasattr(value, "atoms") else set()
     if floats:
-        value = value.xreplace({x: sp.Float(x, digits) for x in floats})
-    else:
+        value = value.xreplace({x: sp.Float(f"{float(x):.{digits}g}") for x in floats})
+    if not floats or layout.get("states"):
         with suppress(InputError):
-            return typeset(value, label)
+            return typeset(value, label, **layout)
     if label:
         label += r"\colon\ " if isinstance(value, sp.Rel) else " = "
     return rf"$\displaystyle {label}{sp.latex(value)}$"

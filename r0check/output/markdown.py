@@ -11,6 +11,7 @@ from r0check.output.typeset import LINE, Typesetter, box, contrast
 MAX_LISTED, MAX_ROWS = 40, 14
 Rows = Sequence[Sequence[Expr | None]]
 Cell = tuple[int, int]
+Labels = tuple[Sequence[str], Sequence[str]]  # of the rows, and of the columns
 
 
 def escape(text: str) -> str:
@@ -68,18 +69,21 @@ class Maths:
             lines.append(others.inline(e.args[0] if e.op == "name" else e, latex_name(name)))
         return lines and "where\n\n" + listed(lines, total=len(self.names)) or ""
 
-    def _grid(self, rows: Rows, replaced: Mapping[Cell, str]) -> str:
+    def _grid(self, rows: Rows, replaced: Mapping[Cell, str], labels: Labels = ((), ())) -> str:
         cells = {
             at: replaced.get(at) or ("?" if e is None else self.tex(e))
             for at, e in _cells(rows).items()
         }
-        lines = (
+        lines = [
             " & ".join(cells[i, j + 1] for j in range(len(row))) for i, row in enumerate(rows, 1)
-        )
-        tall = any("frac" in tex for tex in cells.values())
-        return (
-            r"\begin{bmatrix}" + (r" \\[3pt] " if tall else r" \\ ").join(lines) + r"\end{bmatrix}"
-        )
+        ]
+        gap = r" \\[3pt] " if any("frac" in tex for tex in cells.values()) else r" \\ "
+        left, top = labels
+        if not left:
+            return rf"\begin{{bmatrix}}{gap.join(lines)}\end{{bmatrix}}"
+        lines = [f"{_margin(name)} & {line}" for name, line in zip(left, lines, strict=True)]
+        head = "".join(f" & {_margin(name)}" for name in top) + r" \\ \hline " if top else ""
+        return rf"\begin{{array}}{{r|{'c' * len(rows[0])}}}{head}{gap.join(lines)}\end{{array}}"
 
     def _cell_width(self, e: Expr | None) -> float:
         """A fraction in a matrix is set smaller."""
@@ -93,26 +97,37 @@ class Maths:
             )
         return sum(columns.values()) + len(columns)
 
-    def matrix(self, label: str, rows: Rows) -> str:
-        """The matrix, with its widest entries set out below it until the rest fits the page."""
+    def matrix(
+        self, label: str, rows: Rows, states: Sequence[str] = (), columns: Sequence[str] = ()
+    ) -> str:
+        """The matrix, with its widest entries set out below it until the rest fits the page.
+
+        `states` label its rows, and a square one's columns unless `columns` do.
+        """
+        labels = _labels(rows, states, columns)
         cells = {at: e for at, e in _cells(rows).items() if e != ex.ZERO}
         if max(len(rows), len(rows[0])) > MAX_ROWS:
-            entries = [self.inline(e, f"({i},{j})") for (i, j), e in list(cells.items())[:6]]
+            entries = [self.inline(e, _place(at, labels)) for at, e in list(cells.items())[:6]]
             size = f"{len(rows)}×{len(rows[0])}, with {len(cells)} entries that are not zero"
             return "\n\n".join([f"${label}$ is {size}. The first are:", *entries])
         long: list[Expr | None] = []
         for e in sorted(dict.fromkeys(cells.values()), key=self.width, reverse=True):
             places = [at for at in cells if cells[at] in long]
-            if self._grid_width(rows, places) + 3 > LINE and self.width(e) > 2:
+            if self._grid_width(rows, places) + (5 if states else 3) > LINE and self.width(e) > 2:
                 long.append(e)
         in_order = [e for e in dict.fromkeys(cells.values()) if e in long]
         stars = {e: rf"\ast_{{{k}}}" for k, e in enumerate(in_order, 1)}
-        grid = self._grid(rows, {at: stars[e] for at, e in cells.items() if e in stars})
+        grid = self._grid(rows, {at: stars[e] for at, e in cells.items() if e in stars}, labels)
         below = listed([self.inline(e, star) for e, star in stars.items()])
         return f"$${label} = {grid}$$\n\n{below}".strip()
 
     def beside(
-        self, printed: Rows, derived: Rows, differing: Collection[Cell], ours: str = "Derived"
+        self,
+        printed: Rows,
+        derived: Rows,
+        differing: Collection[Cell],
+        ours: str = "Derived",
+        states: Sequence[str] = (),
     ) -> str:
         """Print and derivation side by side. What differs is boxed, and in red."""
         a_cells, b_cells = _cells(printed), _cells(derived)
@@ -135,14 +150,15 @@ class Maths:
             return table(
                 ["Version", "Formula"], zip(("Printed", ours), map(self.inline, pair), strict=True)
             )
-        if max(self._grid_width(left), self._grid_width(right)) <= LINE / 2:
-            return table(
-                ["Printed", ours], [[f"${self._grid(rows, {})}$" for rows in (left, right)]]
-            )
+        labels = _labels(left, states, ())
+        if max(self._grid_width(left), self._grid_width(right)) + 2 * bool(states) <= LINE / 2:
+            grids = [self._grid(rows, {}, _labels(rows, states, ())) for rows in (left, right)]
+            # In a table's cell, a bar would end the cell, so the array's rule has to go.
+            return table(["Printed", ours], [[f"${g.replace('{r|', '{r')}$" for g in grids]])
         shown = [at for at in a_cells | b_cells if {a_cells.get(at), b_cells.get(at)} != {ex.ZERO}]
         shown = sorted(sorted(shown, key=lambda at: at not in differing)[:MAX_LISTED])
         lines = [
-            [f"({at[0]},{at[1]})" + " **≠**" * (at in differing)]
+            [f"${_place(at, labels)}$" + (" **≠**" if at in differing else "")]
             + [self.inline(side[at]) if at in side else "*absent*" for side in (a_cells, b_cells)]
             for at in shown
         ]
@@ -152,6 +168,28 @@ class Maths:
         return table(["Entry", "Printed", ours], lines) + f"\n\n{rest}" * (
             len(shown) < len(b_cells)
         )
+
+
+def _labels(rows: Rows, states: Sequence[str], columns: Sequence[str]) -> Labels:
+    """The labels that fit. A printed matrix of the wrong shape gets none."""
+    widths = set(map(len, rows))
+    if len(rows) != len(states) or len(widths) > 1:
+        return (), ()
+    columns = columns or states
+    return states, columns if widths == {len(columns)} else ()
+
+
+def _margin(name: str) -> str:
+    return rf"{{\color{{gray}}{{{latex_name(name)}}}}}"
+
+
+def _place(at: Cell, labels: Labels) -> str:
+    """An entry by its states where it has them, and otherwise by its row and column."""
+    (i, j), (left, top) = at, labels
+    if i > len(left) or j > max(len(top), 1):
+        return f"({i},{j})"
+    row = latex_name(left[i - 1])
+    return f"({row}, {latex_name(top[j - 1])})" if top else row
 
 
 def _cells(rows: Rows) -> dict[Cell, Expr | None]:
