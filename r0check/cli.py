@@ -15,6 +15,7 @@ from r0check.judging.verification import Judgement, judge
 from r0check.output.record import record
 from r0check.output.terminal import printable, summary
 from r0check.output.writing import write
+from r0check.reading.sources import DRAFT
 from r0check.source import Source, open_source
 
 AGREES, DIFFERS, UNUSABLE = 0, 1, 2
@@ -55,6 +56,32 @@ def _add_verify(commands: Any) -> None:
     command.set_defaults(run=_verify)
 
 
+def _add_draft(commands: Any) -> None:
+    command = commands.add_parser(
+        "draft", help="write what is read from a manuscript or SBML as a model file to correct"
+    )
+    command.add_argument("source", type=Path, metavar="FILE")
+    command.add_argument("--out", type=Path, required=True, metavar="MODEL.toml")
+    command.add_argument("--force", action="store_true", help="overwrite an existing file")
+    command.set_defaults(run=_draft)
+
+
+@precise()
+def _draft(options: argparse.Namespace) -> int:
+    from r0check.reading.draft import draft
+
+    if options.out.suffix.lower() != ".toml":
+        raise InputError(f"{options.out}: the name of a model file ends in .toml.")
+    if options.out.exists() and not options.force:
+        raise InputError(f"{options.out}: this exists. Use --force to overwrite it.")
+    text, doubts = draft(options.source)
+    write(options.out, text.encode(errors="replace"))
+    for doubt in doubts:
+        tell(f"Doubt: {doubt}")
+    tell(f"Wrote {options.out}")
+    return 0
+
+
 def run_command(arguments: Sequence[str] | None, add_commands: Callable[[Any], None]) -> int:
     """Run `r0`. `add_commands` gets argparse's subparsers, to add commands with a default `run`."""
     for stream in sys.stdout, sys.stderr:
@@ -64,6 +91,7 @@ def run_command(arguments: Sequence[str] | None, add_commands: Callable[[Any], N
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     _add_verify(commands)
+    _add_draft(commands)
     add_commands(commands)
     options = parser.parse_args(arguments)
     try:
@@ -103,7 +131,7 @@ def _verify_file(file: str, options: argparse.Namespace) -> int:
     try:
         source = open_source(file, dict(item.split("=", 1) for item in options.set))
         with place(file):
-            judgement = judge(source.model, source.published)
+            judgement = _judge(source)
             result = record(judgement, options.type)
     except Exception as error:  # an uncaught one would exit 1, which reads as a verdict
         message = str(error) if isinstance(error, InputError) else f"{file}: {FAULT}: {error!r}"
@@ -115,6 +143,15 @@ def _verify_file(file: str, options: argparse.Namespace) -> int:
     if options.report:
         _write_report(options.report, source, judgement)
     return DIFFERS if judgement.contradicted else AGREES
+
+
+def _judge(source: Source) -> Judgement:
+    try:
+        return judge(source.model, source.published)
+    except InputError as error:
+        if source.model.reading:  # its advice is about a model file, and there is none yet
+            raise InputError(f"{error}\n{DRAFT}") from None
+        raise
 
 
 def _write_report(path: Path, source: Source, judgement: Judgement) -> None:

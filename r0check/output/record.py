@@ -41,6 +41,11 @@ def record(found: Judgement, types: Sequence[str] = ()) -> dict[str, Any]:
         "sensitivity": derived.sensitivity(),
         "warnings": list(found.warnings),
     }
+    if found.model.reading:
+        result["reading"] = [
+            {"place": where, "what": what, "read": read}
+            for where, what, read in found.model.reading
+        ]
     if types:
         result["type_reproduction_number"] = _type_number(derived, types)
     return dict(_finite(result))

@@ -56,6 +56,15 @@ def _sensitivity(found: Judgement) -> str:
     return _image(sensitivity_bars(indices), "Sensitivity indices of R0")
 
 
+def _reading(found: Judgement) -> str:
+    rows = "".join(
+        f"<tr><td>{html.escape(where)}</td><td><code>{html.escape(f'{what} = {read}')}</code></td>"
+        "</tr>"
+        for where, what, read in found.model.reading
+    )
+    return f"<table><tr><th>Place</th><th>Read as</th></tr>{rows}</table>" if rows else ""
+
+
 def page(found: Judgement, source: Source) -> str:
     model, latex = found.model, sections.corrected_latex(found)
     versions = [f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in PACKAGES)]
@@ -72,6 +81,7 @@ def page(found: Judgement, source: Source) -> str:
     }
     parts = {
         "The model": _diagram(found) + _html(sections.model(model, found.published)),
+        "What was read": _reading(found),
         "The derivation": _html(sections.steps(found.derived)),
         "Print against derivation": _html(sections.differences(found)),
         "Assumptions and choices": _html(sections.assumptions(found)),

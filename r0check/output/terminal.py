@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+MOST_READ = 60
 WIDTH, MOST = 100, 8  # characters of a line, and lines of a list
 
 
@@ -73,6 +74,7 @@ def summary(result: dict[str, Any]) -> str:
     if indices := [f"{name} {index:+.3g}" for name, index in largest[:MOST] if index]:
         lines += _wrap("Sensitivity", ", ".join(indices))
     lines += _list("Warnings", result["warnings"], most=20)
+    lines += _reading(result.get("reading", []))
     if word == "differs":
         lines += ["", "This judges the file. Check it against the manuscript before you write."]
     return printable("\n".join(lines))
@@ -89,6 +91,16 @@ def _quantity(name: str, found: dict[str, Any]) -> Iterator[str]:
     yield from _wrap(name, found["formula"] or "no closed form")
     yield from _list("  where", [f"{k} = {meaning}" for k, meaning in found["where"].items()])
     yield from _wrap("  value", value)
+
+
+def _reading(entries: list[dict[str, str]]) -> Iterator[str]:
+    if entries:
+        yield from ["", "What was read"]
+    shown = [f"{entry['what']} = {entry['read']}" for entry in entries[:MOST_READ]]
+    for entry, text in zip(entries, shown, strict=False):
+        yield from _wrap(f"  {entry['place']}", text)
+    if len(entries) > MOST_READ:
+        yield f"  … and {len(entries) - MOST_READ} more: see --json"
 
 
 def _matrix(matrix: dict[str, Any] | None) -> Iterable[str]:

@@ -1,20 +1,23 @@
 """The [published] table of a model file."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing, place, suggestion
 from r0check.method.model import Model
 from r0check.published import Entries, Published
-from r0check.reading.formula import exact
-from r0check.reading.spelling import NUMBER, plain
+from r0check.reading.beside import TABLES, Beside, as_digits
+from r0check.reading.spelling import plain
 
 if TYPE_CHECKING:
     from r0check.reading.model_file import Reader
 
 MAX_MATRIX = 200
 MATRICES = ("F", "T", "V", "Sigma", "V_inverse", "K_L", "K")
-_KEYS = ("R0", "value", "order", *MATRICES)
+_KEYS = ("R0", "value", "order", *MATRICES, "jacobian", *TABLES)
 
 
 def read_published(reader: "Reader", model: Model) -> Published:
@@ -22,11 +25,25 @@ def read_published(reader: "Reader", model: Model) -> Published:
     order = reader.states("[published] order", table["order"]) if "order" in table else None
     if order and model.infected and set(order) != set(model.infected):
         raise InputError(f"[published] order must list all of {listing(model.infected)}, only.")
-    return Published(
+    published = Published(
         R0=reader.formula("[published] R0", table["R0"]) if "R0" in table else None,
         value=_digits(table["value"]) if "value" in table else None,
-        matrices={k: _matrix(reader, f"[published] {k}", table[k]) for k in MATRICES if k in table},
+        matrices={
+            k: _matrix(reader.formula, f"[published] {k}", table[k]) for k in MATRICES if k in table
+        },
         order=order,
+    )
+    if not table.keys() & {"jacobian", *TABLES}:
+        return published
+    beside = Beside(reader, model)
+    if "jacobian" in table:
+        rows = _matrix(beside.formula, "[published] jacobian", table["jacobian"])
+        published = replace(published, jacobian=rows)
+    return replace(
+        published,
+        disease_free=beside.table("disease_free", table.get("disease_free", {})),
+        endemic=beside.table("endemic", table.get("endemic", {})),
+        sensitivity=beside.table("sensitivity", table.get("sensitivity", {})),
     )
 
 
@@ -34,6 +51,7 @@ def _by_name(published: dict[str, Any]) -> dict[str, Any]:
     table = {}
     for key, value in published.items():
         name = re.sub("^R[_‿]0$", "R0", plain(key)).replace("Σ", "Sigma")
+        name = "jacobian" if name == "Jacobian" else name
         if name not in _KEYS:
             hint = suggestion(name, _KEYS) or f" There are {listing(_KEYS, 20)}."
             raise InputError(f"[published]: unknown key {key}.{hint}")
@@ -44,24 +62,19 @@ def _by_name(published: dict[str, Any]) -> dict[str, Any]:
 
 
 def _digits(value: Any) -> str:
-    digits = re.sub(r"\s*\*\s*10\s*\^\(?([-+]?\d+)\)?$", r"e\1", plain(str(value)).strip())
     with place("[published] value"):
-        if not re.fullmatch(NUMBER, digits):
+        digits = as_digits(value)
+        if digits is None or digits[0] in "-+":
             raise InputError('expected a number as it is printed, such as "2.50".')
-        if not exact(digits) < 10**100:
-            raise InputError("the number passes the limit of 1e100.")
     return digits
 
 
-def _matrix(reader: "Reader", where: str, rows: Any) -> Entries:
+def _matrix(formula: Callable[[str, Any], Expr | None], where: str, rows: Any) -> Entries:
     if not isinstance(rows, list) or not rows or not all(isinstance(r, list) and r for r in rows):
         raise InputError(f'{where}: expected a list of rows, as in [["a", 0], ["b", "c"]].')
     if max(len(rows), *map(len, rows)) > MAX_MATRIX:
         raise InputError(f"{where}: the matrix passes the limit of {MAX_MATRIX} rows or columns.")
     return [
-        [
-            None if e == "?" else reader.formula(f"{where} ({i},{j})", e)
-            for j, e in enumerate(row, 1)
-        ]
+        [None if e == "?" else formula(f"{where} ({i},{j})", e) for j, e in enumerate(row, 1)]
         for i, row in enumerate(rows, 1)
     ]
