@@ -23,6 +23,7 @@ class Model:
     typed: dict[str, str] = field(default_factory=dict)  # each value as the file has it
     rounding: dict[str, float] = field(default_factory=dict)  # how far a printed value may be off
     ranges: Ranges = field(default_factory=dict)
+    uncertainty: dict[str, tuple[Fraction, Fraction]] = field(default_factory=dict)  # uniform
     notes: list[str] = field(default_factory=list)  # choices made in reading it
     reading: list[tuple[str, str, str]] = field(default_factory=list)  # place, what, as read
     # Other kinds of model. `equations` then holds x(t+1) - x, or the rates with no lag in them.

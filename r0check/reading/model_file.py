@@ -21,12 +21,14 @@ from r0check.reading.latex_tables import plain_tables
 from r0check.reading.parameters import read_range, read_value
 from r0check.reading.published_table import MATRICES, read_published
 from r0check.reading.spelling import Names, plain, words
+from r0check.reading.uncertainty import read_uncertainty
 from r0check.reading.unsupported import refuse_formula
 
 __all__ = ["MATRICES", "TABLES", "Reader", "read_model"]
 
 MAX_STATES, MAX_INFECTED, MAX_EXPANSION = 10_000, 3000, 5_000_000
-TABLES = ("equations", "definitions", "new_infections", "disease_free", "parameters", "ranges")
+_FORMULAS = ("equations", "definitions", "new_infections", "disease_free")
+TABLES = (*_FORMULAS, "parameters", "ranges", "uncertainty")
 _RATES = ("[equations]", "[new_infections]")
 _KEYS = ("name", "source", "infected", "period", *TABLES, "published")
 _WAVE = re.compile(r"(?:[Ss]in|[Cc]os)\s*[(\[{]")
@@ -84,7 +86,7 @@ class Reader:
                     raise InputError(f"[{table}] {name}: this is also in [definitions].")
 
     def _read_words(self) -> list[str]:
-        texts = {t: {n: plain(str(text)) for n, text in self.tables[t].items()} for t in TABLES[:4]}
+        texts = {t: {n: plain(str(text)) for n, text in self.tables[t].items()} for t in _FORMULAS}
         for table in "equations", "definitions":
             for name, text in texts[table].items():
                 with place(f"[{table}] {name}"):
@@ -190,6 +192,7 @@ class Reader:
             period=self.formula("period", self.data["period"]) if "period" in self.data else None,
         )
         self._read_values(model, settings)
+        model.uncertainty.update(read_uncertainty(self.tables["uncertainty"], self.names, model))
         self._check_spelling(model)
         return of_its_kind(model, {key.kind for key in self.keys["equations"]}, self.names.has_lags)
 
