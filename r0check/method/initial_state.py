@@ -1,7 +1,7 @@
 """The disease-free state that an initial state leads to, and the entries that single it out."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -20,11 +20,12 @@ from r0check.method.settling import jacobian
 from r0check.method.siphons import System
 from r0check.method.spectral import Array
 
-END, MAX_WORK = 1e13, 1_500_000  # the time at which to stop, and the nodes evaluated on the way
+END = 1e13  # the time by which the states must have settled
+MAX_STEPS, MAX_WORK = 3000, 3_000_000  # of the solver, and nodes evaluated in those steps
 Values = Mapping[str, Fraction | float]
 
 
-def bearing_on_infection(model: Model) -> list[str]:
+def _bearing_on_infection(model: Model) -> list[str]:
     """The uninfected states that the equations of the infected read, directly or not."""
     reached = distances({n: ex.states(e) for n, e in model.equations.items()}, model.infected)
     return [name for name in model.uninfected if name in reached]
@@ -42,9 +43,20 @@ def _lasting_zeros(model: Model, values: Values) -> list[str]:
     return system.ordered(system.largest(zeros, frozenset(model.infected)))
 
 
+def demography(model: Model) -> list[str]:
+    """The parameters that shape the disease-free state, as far as it bears on infection."""
+    return ex.symbols(*_rates(model, _bearing_on_infection(model), []).values())
+
+
+def unknown(model: Model, start: Values) -> list[str]:
+    """The states and parameters whose values `follow` needs, and lacks."""
+    needed = _bearing_on_infection(model) + demography(model)
+    return [name for name in needed if name not in start and name not in model.values]
+
+
 def follow(model: Model, start: Values) -> dict[str, float]:
     """Where the states that bear on infection settle, from `start` with the infected at 0."""
-    states = bearing_on_infection(model)
+    states = _bearing_on_infection(model)
     rates = _rates(model, states, _lasting_zeros(model, start))
     x = np.array([float(start[name]) for name in rates])
     if any(map(Point({**model.values, **start}).float, rates.values())):
@@ -73,7 +85,7 @@ def _integrate(rates: dict[str, Expr], values: Values, start: Array) -> Array:
                 atol=1e-12 * scale,
                 jac=lambda _, x: jacobian(equations, names, at(x), states=True),
             )
-            while solver.status == "running" and len(path) * cost < MAX_WORK:
+            while solver.status == "running" and len(path) < min(MAX_STEPS, MAX_WORK / cost):
                 solver.step()
                 path.append((solver.t, solver.y))
         except ValueError:  # a rate is no longer a number
@@ -90,16 +102,20 @@ def _integrate(rates: dict[str, Expr], values: Values, start: Array) -> Array:
     return np.where(abs(end) < 1e-9 * scale, 0, end)
 
 
-def anchored(model: Model, end: Values) -> Model:
+def anchored(model: Model, start: Values, end: Values, taken: Collection[str]) -> Model:
     """`model`, with the entries of [disease_free] and the values that make `end` that state.
 
     These are the states that stay empty, and the totals that the equations conserve. The rest is
     left to be solved for, so that R0 keeps its dependence on births, deaths and vaccination.
+    A total gets a name that is not `taken`.
     """
+    if not set(end).issuperset(_bearing_on_infection(model)):
+        if lacking := unknown(model, start):
+            raise InputError(f"there is no value for {listing(lacking)}.")
+        end = follow(model, start)
     zeros = _lasting_zeros(model, end)
     rates = _rates(model, [name for name in model.uninfected if name in end], zeros)
     given, values, point = dict.fromkeys(zeros, ZERO), dict(model.values), generic(model)
-    taken = {*model.equations, *model.definitions, *model.parameters}
 
     def conserve(block: list[str]) -> None:
         total = f"{block[0]}_0" if len(block) == 1 else "N_0"
@@ -121,7 +137,7 @@ def anchored(model: Model, end: Values) -> Model:
 
 def _check(model: Model, end: Values) -> None:
     solved, point = disease_free.find(model).values, typical(model)
-    for name in bearing_on_infection(model):
+    for name in _bearing_on_infection(model):
         value, wanted = point.float(solved[name]), float(end[name])
         if not abs(value - wanted) <= 1e-5 * wanted:
             raise InputError(

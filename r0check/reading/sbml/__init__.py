@@ -1,22 +1,20 @@
 """From an SBML file to the tables of a model file."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from r0check.algebra import expression as ex
-from r0check.algebra.expression import ZERO
 from r0check.errors import InputError, listing, place
 from r0check.method.infected import with_infected
-from r0check.method.initial_state import anchored, bearing_on_infection, follow
+from r0check.method.initial_state import anchored, demography, follow, unknown
 from r0check.method.model import Model
 from r0check.method.siphons import RARE
 from r0check.reading.parameters import read_value
 from r0check.reading.sbml.document import open_document
 from r0check.reading.sbml.network import Equations, Network, Start
-from r0check.reading.sbml.tables import as_model, as_tables
+from r0check.reading.sbml.tables import as_model, as_tables, holding
 from r0check.reading.spelling import Names
 from r0check.reading.transcription import Transcription
 
@@ -39,7 +37,6 @@ class _Reader:
         self.start = Start(network, self.numbers(settings))
         starts = {key: self.start.number(self.start.after_events(key)) for key in network.states}
         self.initial = {self.names[key]: x for key, x in starts.items() if x is not None}
-        self.held: list[str] = []  # parameters that are 0, and that the formulas do without
         self.notes: list[str] = []
         self.read({name: value or RARE for name, value in self.initial.items()})
 
@@ -65,7 +62,8 @@ class _Reader:
             model, doubts = self.free, [f"{error} {ADVICE}"]
         source = self.network.model
         tables: dict[str, Any] = {"name": source.getName() or source.getId() or "SBML model"}
-        tables |= as_tables(model, self.free, self.held)
+        settings = {self.names[key]: value for key, value in self.start.settings.items()}
+        tables |= as_tables(model, self.free, settings)
         places = self.places()
         reading = [
             (where, f"d{name}/dt" if table == "equations" else name, tables[table][name])
@@ -77,45 +75,52 @@ class _Reader:
 
     def without_infection(self) -> Model:
         """The model with its infected states, and with what fixes its disease-free state."""
+        try:
+            actual = self.actual()
+        except InputError:  # a condition may have put the initial state past a threshold
+            if "piecewise" not in self.equations.translate.met:
+                raise
+            self.read(dict.fromkeys(self.initial, RARE))
+            actual = self.actual()
         for _ in range(MAX_ROUNDS):
-            zeros = [name for name, value in self.free.values.items() if value == 0]
-            actual = with_infected(_at_zero(self.free, zeros))
-            if lacking := self.lacking(actual):
+            if lacking := unknown(actual, self.initial):
                 self.notes.append(
                     f"The file has no value for {listing(lacking)}, so the disease-free state is "
                     "solved for without the initial state."
                 )
-                return self.simplest(actual, zeros, None)
+                return self.most_general(actual, lambda model: model)
             end, rates = follow(actual, self.initial), self.free.equations
             self.read({**self.initial, **end, **dict.fromkeys(actual.infected, RARE)})
             if self.free.equations == rates:
                 self.notes.append(_describe(end, self.initial))
-                return self.simplest(actual, zeros, end)
+                anchor = partial(anchored, start=self.initial, end=end, taken=self.names.values())
+                return self.most_general(actual, anchor)
+            actual = self.actual()
         raise InputError("each branch of a piecewise leads to a state at which another one holds.")
 
-    def lacking(self, model: Model) -> list[str]:
-        states = bearing_on_infection(model)
-        empty = ex.substitution({ex.state(name): ZERO for name in model.infected})
-        rates = ex.symbols(*(empty(model.equations[name]) for name in states))
-        return [name for name in states + rates if name not in self.initial | model.values]
+    def actual(self) -> Model:
+        """The model without the terms that the file switches off."""
+        zeros = [name for name, value in self.free.values.items() if value == 0]
+        return with_infected(holding(self.free, zeros))
 
-    def simplest(self, actual: Model, zeros: list[str], end: dict[str, float] | None) -> Model:
-        """Parameters that are 0 stay in the formulas, unless that would describe another model."""
-        if zeros:
+    def most_general(self, actual: Model, anchor: Callable[[Model], Model]) -> Model:
+        """Parameters stay in the formulas, unless other values would give another kind of model.
+
+        That is so where 0 switches a process off, or where births happen to equal deaths.
+        """
+        if zeros := [name for name, value in self.free.values.items() if value == 0]:
             with suppress(InputError):
-                model = with_infected(self.free)
-                if model.infected == actual.infected and end is None:
-                    return model
-                if (
-                    model.infected == actual.infected
-                    and end is not None
-                    and not self.lacking(model)
-                ):
-                    same = bearing_on_infection(model) == list(end)
-                    return anchored(model, end if same else follow(model, self.initial))
-            self.held = zeros
-            self.notes.append(f"Left out, as the file sets them to 0: {listing(zeros)}.")
-        return actual if end is None else anchored(actual, end)
+                if (model := with_infected(self.free)).infected == actual.infected:
+                    return anchor(model)
+            self.notes.append(f"Left out, as they are 0: {listing(zeros)}.")
+        with suppress(InputError):
+            return anchor(actual)
+        held = [name for name in demography(actual) if name in actual.values]
+        model = anchor(holding(actual, held))
+        self.notes.append(
+            f"Held at their values, on which the disease-free state rests: {listing(held)}."
+        )
+        return model
 
     def places(self) -> dict[tuple[str, str], str]:
         network, places = self.network, {}
@@ -154,14 +159,13 @@ class _Reader:
         return notes
 
 
-def _at_zero(model: Model, zeros: list[str]) -> Model:
-    drop = ex.substitution({ex.symbol(name): ZERO for name in zeros})
-    with place("the equations at the file's values"):
-        return replace(model, equations={name: drop(e) for name, e in model.equations.items()})
-
-
 def _describe(end: Mapping[str, float], start: Mapping[str, Fraction]) -> str:
-    shown = [f"{name} = {value:.6g}" for name, value in end.items() if value or start[name]]
+    shown = []
+    for name, value in end.items():
+        if f"{value:.3g}" != f"{float(start[name]):.3g}":
+            shown.append(f"{name} = {value:.6g} (from {float(start[name]):.6g})")
+        elif value:
+            shown.append(f"{name} = {value:.6g}")
     return (
         "The disease-free state is the initial state with the infected at 0, followed until it "
         f"settles{': ' if shown else ''}{listing(shown)}."

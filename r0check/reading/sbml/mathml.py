@@ -13,7 +13,7 @@ from r0check.algebra.expression import ONE, ZERO, Expr
 from r0check.errors import InputError
 from r0check.reading.sbml.document import Element
 
-MAX_STEPS, MAX_SIZE = 300_000, 1_000_000  # nodes read in all, and in one formula written out
+MAX_STEPS, MAX_SIZE = 100_000, 1_000_000  # nodes read in all, and in one formula written out
 Scope = Mapping[str, Expr]  # the arguments of a function, or the parameters of a reaction
 
 _OPERATIONS = {

@@ -26,7 +26,9 @@ class Network:
         if len(self.elements) < model.getNumSpecies() + len(others):
             raise InputError("two species, parameters or compartments have the same id.")
         self.rules = {r.getVariable(): r for r in model.getListOfRules() if r.isAssignment()}
-        self.rate_rules = {r.getVariable(): r for r in model.getListOfRules() if r.isRate()}
+        rated = {r.getVariable(): r for r in model.getListOfRules() if r.isRate()}
+        self.clocks = {k for k, r in rated.items() if r.isSetMath() and r.getMath().isNumber()}
+        self.rate_rules = {key: rule for key, rule in rated.items() if key not in self.clocks}
         self.initial = {a.getSymbol(): a for a in model.getListOfInitialAssignments()}
         self.changes: dict[str, list[tuple[int, Element, str]]] = defaultdict(list)
         for key, reaction in self.reactions.items():
@@ -143,12 +145,14 @@ class Start(_Meanings):
             )
         match element.getElementName():
             case "compartment":
-                return constant(element.getSize()) if element.isSetSize() else ONE
+                return ONE if math.isnan(element.getSize()) else constant(element.getSize())
             case "speciesReference" | "specieReference":
                 return _stoichiometry(element)
             case "species" | "specie":
                 size = self.meaning(element.getCompartment())
-                if element.isSetInitialAmount():
+                if size == ZERO and network.is_concentration(key):
+                    raise InputError(f"species {key} is in a compartment of size 0.")
+                if element.isSetInitialAmount() and math.isfinite(element.getInitialAmount()):
                     amount = constant(element.getInitialAmount())
                     return amount / size if network.is_concentration(key) else amount
                 if element.isSetInitialConcentration():
@@ -177,6 +181,8 @@ class Equations(_Meanings):
         network, name = self.network, self.network.names.get(key)
         if key in network.changes or key in network.rate_rules:
             return ex.state(network.names[key])
+        if key in network.clocks:
+            self.translate.met.add("time")
         if key not in self.start.settings and key not in self.start.fired:
             if key in network.rules:
                 return self.defined(name, self.formula(network.rules[key]))
@@ -217,7 +223,7 @@ class Equations(_Meanings):
             scale *= self.meaning(factor)
         if network.is_concentration(key):
             size = self.meaning(species.getCompartment())
-            if size.dynamic or size == ZERO:
+            if size.dynamic:
                 raise InputError(
                     f"species {key} is a concentration in a compartment whose size changes, "
                     "which is not supported."
