@@ -9,14 +9,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from r0check.algebra import expression as ex
-from r0check.algebra.expression import MINUS_ONE, ONE, ZERO, Expr
+from r0check.algebra.expression import MINUS_ONE, ONE, Expr
 from r0check.algebra.graph import components
-from r0check.algebra.polynomial import tidy
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing, place
+from r0check.method.averages import frequency, natural_period
 from r0check.method.delays import lags, undelayed, without_lags
 from r0check.method.model import Model
-from r0check.method.points import generic, typical
+from r0check.method.points import typical
 
 
 def of_its_kind(model: Model, kinds: set[str], has_lags: bool) -> Model:
@@ -106,6 +106,10 @@ def _as_map(model: Model) -> Model:
         new |= {node: stepped(node.args[0]) for node in ahead[name]}
         steps[name] = ex.substitution(new)(steps[name]) if ahead[name] else steps[name]
     _check_lags(model, steps)
+    model.notes.append(
+        "In discrete time, R0 is the spectral radius of F(I - T)⁻¹, where T holds the survivors of "
+        "a step (Allen and van den Driessche 2008). V stands for I - T."
+    )
     changes = undelayed({name: e - ex.state(name) for name, e in steps.items()})
     new_infections = _each(ex.substitution(new), model.new_infections)
     return replace(
@@ -165,7 +169,7 @@ def _with_seasons(model: Model) -> Model:
         )
     if "t" in model.values:
         raise InputError("[parameters] t: in a model with a period, t is time and has no value.")
-    natural = _natural_period(model)
+    natural = natural_period(model)
     if model.period is None and natural is None:
         raise InputError(
             "the rates depend on t, and show no one period. If they repeat, put period = 365, or "
@@ -175,29 +179,14 @@ def _with_seasons(model: Model) -> Model:
         _check_period(model, model.period, nodes)
     if natural is None:
         model.notes.append("The rates are taken from t = 0 to the period, and then repeated.")
-    return replace(model, period=natural or model.period)
-
-
-def _frequency(wave: Expr) -> Expr | None:
-    """The w of cos(w t + a), or None where the angle has another form."""
-    angles = [ex.substitution({ex.TIME: ex.number(t)})(wave.args[0]) for t in (1, 2, 4)]
-    is_linear = tidy(angles[2] - angles[1] * 3 + angles[0] * 2).is_zero()
-    return tidy(angles[1] - angles[0]) if is_linear and not wave.dynamic else None
-
-
-def _natural_period(model: Model) -> Expr | None:
-    """That of the sines and cosines, as a formula, so that it follows their parameters."""
-    rates = [*model.equations.values(), *model.disease_free.values()]
-    if ex.TIME in ex.nodes(rates, lambda e: e.op in ex.WAVES):
-        return None
-    waves = [e for e in ex.nodes(rates) if e.op in ex.WAVES and ex.TIME in ex.nodes([e])]
-    frequencies = [w for w in map(_frequency, waves) if w not in (None, ZERO) and w]
-    ratios = [tidy(w / frequencies[0]) for w in frequencies]
-    if len(frequencies) < len(waves) or any(ratio.op != "number" for ratio in ratios):
-        return None
-    turns = math.lcm(*(ratio.data.denominator for ratio in ratios))
-    period = ex.PI * 2 * turns / frequencies[0]
-    return None if turns > 400 else period if generic(model).float(period) > 0 else -period
+    period = natural or model.period or ONE
+    known = all(name in model.values for name in ex.symbols(period))
+    length = f"{typical(model).float(period):.6g}" if known else brief(period)
+    model.notes.append(
+        f"The rates repeat with the period {length}, and R0 is that of the periodic system "
+        "(Bacaër and Guernaoui 2006; Wang and Zhao 2008)."
+    )
+    return replace(model, period=period)
 
 
 def _check_period(model: Model, period: Expr, nodes: list[Expr]) -> None:
@@ -205,9 +194,9 @@ def _check_period(model: Model, period: Expr, nodes: list[Expr]) -> None:
     if period.dynamic or not at.float(period) > 0:
         raise InputError("period must be a positive number, or a formula in the parameters.")
     for wave in nodes:
-        frequency = _frequency(wave) if wave.op in ex.WAVES else None
-        if frequency and all(name in model.values for name in ex.symbols(frequency * period)):
-            halves = abs(at.float(frequency * period / ex.PI))  # a squared wave needs only half
+        speed = frequency(wave) if wave.op in ex.WAVES else None
+        if speed and all(name in model.values for name in ex.symbols(speed * period)):
+            halves = abs(at.float(speed * period / ex.PI))  # a squared wave needs only half
             if halves and not math.isclose(halves, round(halves), rel_tol=0.005):
                 raise InputError(
                     f"period: {brief(wave)} does not repeat after {brief(period)}, but after "
