@@ -1,7 +1,11 @@
-"""Model files of any size, in the shape of examples/scale/stages_200 and pram_70."""
+"""Model files of any size: those of examples/scale, and two with indices and tables."""
 
 import json
 from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 
 def _file(infected: list[str], **tables: Mapping[str, str | float]) -> str:
@@ -58,4 +62,74 @@ def pram(n: int) -> str:
         new_infections={f"E_{g}": f"force_{a}*S_{g}" for a, _, g in groups},
         disease_free={f"S_{g}": f"N_{g}" for _, _, g in groups},
         parameters=values,
+    )
+
+
+def _csv(path: Path, table: NDArray[np.float64], labels: list[str]) -> None:
+    """With labels, and with six digits, as published matrices come."""
+    heading = ",".join(["group", *labels] if table.ndim == 2 else ["group", "value"])
+    rows = (",".join(f"{x:.6g}" for x in np.atleast_1d(row)) for row in table)
+    path.write_text("\n".join([heading, *map(",".join, zip(labels, rows, strict=True))]) + "\n")
+
+
+def _indexed(folder: Path, model: str, labels: list[str], **tables: NDArray[np.float64]) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        _csv(folder / f"{name}.csv", table, labels)
+        model += f'{name} = {{ file = "{name}.csv" }}\n'
+    (folder / "model.toml").write_text(model.replace("SIZE", str(len(labels))))
+    return folder / "model.toml"
+
+
+AGES = """infected = ["E", "I"]
+[indices]
+a = SIZE
+b = "a"
+[equations]
+"S[a]" = "-lambda[a]*S[a]"
+"E[a]" = "lambda[a]*S[a] - sigma*E[a]"
+"I[a]" = "sigma*E[a] - gamma[a]*I[a]"
+"R[a]" = "gamma[a]*I[a]"
+[definitions]
+"lambda[a]" = "beta*u[a]*sum(C[a,b]*I[b]/N[b], b)"
+[disease_free]
+"S[a]" = "N[a]"
+[parameters]
+beta = 0.03
+sigma = "1/3"
+"""
+PATCHES = """infected = ["E", "I"]
+[indices]
+i = SIZE
+j = "i"
+[equations]
+"S[i]" = "A[i] - beta[i]*S[i]*I[i] - d*S[i] + delta*R[i] + sum(m[j,i]*S[j] - m[i,j]*S[i], j)"
+"E[i]" = "beta[i]*S[i]*I[i] - (alpha + d)*E[i] + sum(m[j,i]*E[j] - m[i,j]*E[i], j)"
+"I[i]" = "alpha*E[i] - (gamma[i] + d)*I[i] + sum(ill[j,i]*I[j] - ill[i,j]*I[i], j)"
+"R[i]" = "gamma[i]*I[i] - (d + delta)*R[i] + sum(m[j,i]*R[j] - m[i,j]*R[i], j)"
+[parameters]
+d = 0.01
+alpha = 0.25
+delta = 0.005
+"""
+
+
+def ages(n: int, folder: Path) -> Path:
+    """SEIR with a full contact matrix."""
+    random = np.random.default_rng(n)
+    people, gaps = random.uniform(2e4, 6e4, n), np.subtract.outer(range(n), range(n))
+    met = random.uniform(0.5, 1, (n, n)) / (1 + abs(gaps))
+    contacts = (met + met.T) * people / people.mean()
+    rates = {"u": random.uniform(0.4, 1, n), "gamma": random.uniform(0.15, 0.25, n)}
+    return _indexed(folder, AGES, list(map(str, range(n))), C=contacts, N=people, **rates)
+
+
+def patches(n: int, folder: Path) -> Path:
+    """SEIRS with travel between every two patches, and a disease-free state to solve for."""
+    random = np.random.default_rng(n)
+    travel, ill = random.uniform(0, 0.1 / n, (2, n, n)) * (1 - np.eye(n))
+    rates = {"beta": random.uniform(1e-4, 4e-4, n), "gamma": random.uniform(0.1, 0.25, n)}
+    labels = [f"patch {i + 1}" for i in range(n)]
+    return _indexed(
+        folder, PATCHES, labels, m=travel, ill=ill / 4, A=random.uniform(2, 20, n), **rates
     )

@@ -144,6 +144,16 @@ def spectral_radius(F: Array, V: Array) -> float:
         return math.nan
 
 
+def perron_vectors(K: Array, radius: float) -> tuple[Array, Array]:
+    """The left and the right eigenvector of a spectral radius above 0, by inverse iteration."""
+    inverse = np.linalg.inv(radius * (1 + 1e-9) * np.eye(len(K)) - K)
+    left = right = np.ones(len(K))
+    for _ in range(3):
+        left, right = left @ inverse, inverse @ right
+        left, right = left / left.sum(), right / right.sum()
+    return left, right
+
+
 @dataclass(frozen=True)
 class Radius:
     """ρ(F V⁻¹) as a function of the entries of F and then those of V."""

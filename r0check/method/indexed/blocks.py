@@ -40,6 +40,17 @@ class Blocks:
             blocks[pair] = np.add(blocks.get(pair, 0.0), added[1:].reshape(shape))
         return cls(sizes, {pair: block for pair, block in blocks.items() if block.any()})
 
+    def __sub__(self, other: "Blocks") -> "Blocks":
+        """What cancels up to rounding is exactly 0."""
+        blocks = self.blocks | {pair: -block for pair, block in other.blocks.items()}
+        for pair in self.blocks.keys() & other.blocks.keys():
+            left = self.blocks[pair] - other.blocks[pair]
+            blocks[pair] = np.where(abs(left) <= 1e-14 * abs(self.blocks[pair]), 0, left)
+        return Blocks(self.sizes, {pair: block for pair, block in blocks.items() if block.any()})
+
+    def __abs__(self) -> "Blocks":
+        return Blocks(self.sizes, {pair: abs(block) for pair, block in self.blocks.items()})
+
     def transposed(self) -> "Blocks":
         return Blocks(self.sizes, {(j, i): block.T for (i, j), block in self.blocks.items()})
 

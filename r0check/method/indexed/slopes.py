@@ -5,6 +5,7 @@ One formula serves a whole block, whatever the number of groups.
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 
 from r0check.algebra import expression as ex
 from r0check.algebra.derivative import linearise
@@ -76,6 +77,21 @@ def renamed(system: System, template: Expr, new: Mapping[str, Subscript]) -> Exp
     return reduction(template.op, body, Range(index, over.relation, moved(over.limit)))
 
 
+def opened(system: System, ref: Ref) -> Expr | None:
+    """What a definition stands for at these subscripts, where one rule says that."""
+    keys = [key for key in system.definitions if key.family == ref.family]
+    if len(keys) != 1 or _holds(system.definitions, keys[0], ref) != ONE:
+        return None
+    return _called(system, keys[0], ref)
+
+
+def _called(system: System, key: Ref, ref: Ref) -> Expr:
+    pairs = zip(key.subscripts, ref.subscripts, strict=True)
+    return renamed(
+        system, system.definitions[key], {old.base: new for old, new in pairs if old.base}
+    )
+
+
 def condition(left: Subscript, relation: str, right: Subscript) -> Expr:
     """1 where the relation holds, and 0 elsewhere."""
     return Expr("if", data=(left, relation, right))
@@ -92,13 +108,15 @@ def free_indices(template: Expr) -> set[str]:
     return {index for arg in template.args for index in free_indices(arg)}
 
 
+@dataclass(frozen=True)
 class Linearisation:
     """Derivatives by the `moving` states, where the `empty` ones are 0."""
 
-    def __init__(
-        self, system: System, moving: Collection[Family], empty: Collection[Family], ranges: Ranges
-    ) -> None:
-        self.system, self.moving, self.empty, self.ranges = system, moving, empty, ranges
+    system: System
+    moving: Collection[Family]
+    empty: Collection[Family]
+    ranges: Ranges
+    held: Mapping[str, Fraction]  # exponents that are held at their values
 
     def at_rest(self, template: Expr) -> Expr:
         def leaf(e: Expr) -> Expr:
@@ -128,7 +146,10 @@ class Linearisation:
                 return ex.state(e.key.hex())
             return ex.rebuild(e, list(map(as_variable, e.args))) if e.dynamic else e
 
-        outer = as_variable(template)
+        def held(e: Expr) -> Expr:
+            return ex.number(self.held[e.data]) if e.data in self.held else e
+
+        outer = as_variable(mapped(template, held))
         at = ex.substitution({ex.state(name): self.at_rest(e) for name, e in variables.items()})
         for name, weight in linearise(outer, at, self.ranges).items():
             inner = variables[name]
@@ -140,11 +161,9 @@ class Linearisation:
         ref, definitions = Ref.parse(e.data), self.system.definitions
         if ref.family in self.moving:
             yield ref, ONE
-        for key, rule in definitions.items():
+        for key in definitions:
             if key.family == ref.family:
-                pairs = zip(key.subscripts, ref.subscripts, strict=True)
-                body = renamed(self.system, rule, {old.base: new for old, new in pairs if old.base})
-                for column, slope in self._slopes(body, taken):
+                for column, slope in self._slopes(_called(self.system, key, ref), taken):
                     yield column, slope * _holds(definitions, key, ref)
 
     def _through_sum(self, e: Expr, taken: set[str]) -> Iterator[tuple[Ref, Expr]]:

@@ -123,10 +123,15 @@ class System:
     new_infections: Rules = field(default_factory=dict)
     disease_free: Rules = field(default_factory=dict)
     tables: dict[Family, Array] = field(default_factory=dict)  # NaN for a cell without a value
+    ranges: dict[Family, tuple[float, float]] = field(default_factory=dict)  # of tables
 
     def labels(self, index: str) -> Groups:
         """Those of an index. One with a prime, as b', runs over the groups of b."""
         return self.indices.get(index) or self.indices[index.rstrip("'")]
+
+    def first_twin(self, index: str) -> str:
+        """The first index of the file that runs over the same groups."""
+        return next(name for name, own in self.indices.items() if own is self.labels(index))
 
     def size(self, index: str) -> int:
         return len(self.labels(index))
@@ -164,6 +169,10 @@ class Cells:
     kept: dict[str, list[int]]  # the groups of each index
     unlinked: set[str] = field(default_factory=set)  # the zeros of square tables
 
+    @classmethod
+    def whole(cls, system: System) -> "Cells":
+        return cls(system, {i: list(range(1, system.size(i) + 1)) for i in system.indices})
+
     def places(self, key: Ref) -> Iterator[Place]:
         """Each setting of the indices in the key of a rule."""
         for groups in product(*(self.kept[index] for index in key.indices)):
@@ -171,7 +180,7 @@ class Cells:
 
     def within(self, over: Range, at: Place) -> list[Place]:
         """The places of the terms of a sum."""
-        groups = self.kept[over.over]
+        groups = self.kept[over.over.rstrip("'")]
         if over.relation:
             base, offset = over.limit
             rank, limit = (groups.index, groups.index(at[base])) if base else (int, 0)
@@ -182,7 +191,7 @@ class Cells:
         """The group that a subscript means, or 0 where it steps past the first or the last."""
         if not subscript.base:
             return subscript.offset
-        groups = self.kept[subscript.base]
+        groups = self.kept[subscript.base.rstrip("'")]
         rank = groups.index(at[subscript.base]) + subscript.offset
         return groups[rank] if 0 <= rank < len(groups) else 0
 
@@ -197,10 +206,29 @@ class Cells:
         cells = product(*(self.kept[index] for index in self.system.axes.get(family, ())))
         return {cell_name(family[0], cell): cell for cell in cells}
 
-    @cached_property
-    def owners(self) -> dict[str, tuple[Family, tuple[int, ...]]]:
-        """The family and the cell that each written name stands for."""
-        return {n: (f, cell) for f in self.system.axes for n, cell in self.of(f).items()}
+    def cell(self, name: str) -> Ref:
+        """What a written name stands for: C[1,2] for C_1_2, and itself for a plain one."""
+        stem, groups = name, list[Subscript]()
+        while (stem, len(groups)) not in self.system.axes:
+            stem, _, group = stem.rpartition("_")
+            if not (group.isascii() and group.isdigit()):
+                return Ref(name)
+            groups.insert(0, Subscript("", int(group)))
+        return Ref(stem, tuple(groups))
+
+    def family(self, name: str) -> Family:
+        return self.cell(name).family
+
+    def ruled_by(self, rules: Rules, key: Ref) -> dict[str, Place]:
+        """The cells in which a rule holds, since no later one replaces it."""
+        keys = [other for other in rules if other.family == key.family]
+        replaced = {self.name(k, at) for k in keys[keys.index(key) + 1 :] for at in self.places(k)}
+        named = ((self.name(key, at), at) for at in self.places(key))
+        return {name: at for name, at in named if name and name not in replaced}
+
+    def bracketed(self, text: str) -> str:
+        """Text with each cell named as the file would name it: C[1,2] for C_1_2."""
+        return re.sub(r"\b\w+_\d+\b", lambda word: str(self.cell(word[0])), text)
 
     def written(self, template: Expr, at: Place, model: Model) -> Expr:
         """A template at one place, in the names of the model that was written out."""
@@ -220,7 +248,10 @@ class Cells:
 
 
 @dataclass(frozen=True, kw_only=True)
-class WrittenOut(Model):
-    """An indexed model with a state or a symbol for each cell, like any other model."""
-
+class Indexed(Model):
     cells: Cells
+
+
+@dataclass(frozen=True, kw_only=True)
+class WrittenOut(Indexed):
+    """An indexed model with a state or a symbol for each cell, like any other model."""

@@ -1,0 +1,155 @@
+"""The one slip that explains a printed formula with subscripts, found in its general term."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain
+
+from r0check.algebra import expression as ex
+from r0check.algebra.evaluate import Point, same
+from r0check.algebra.expression import ONE, ZERO, Expr
+from r0check.algebra.printing import brief
+from r0check.judging.causes import CONVENTIONS, WORDS
+from r0check.judging.sampling import Sampler
+from r0check.method.indexed.system import (
+    REDUCTIONS,
+    Cells,
+    Range,
+    Ref,
+    Subscript,
+    parts,
+    reduction,
+)
+
+WORK = 250_000  # nodes written out, over all the edits that are tried
+Scope = tuple[str, ...]
+Edit = tuple[str, Expr]  # what is wrong, and the part as it should be
+Editor = Callable[[Expr, Scope], Iterator[Edit]]
+
+
+class Slips:
+    def __init__(self, template: Expr, cells: Cells, sampler: Sampler, apart: Point) -> None:
+        """`apart` is a point at which the formula is not R0."""
+        self.template, self.cells, self.system = template, cells, cells.system
+        self.derived, self.points = sampler.derived, [apart, *sampler.points(6)]
+        self.points += sampler.corners(self.derived.R0)
+
+    def find(self) -> tuple[str, Expr] | None:
+        """The slip in words, and the formula without it."""
+        work = 0
+        edits = chain(
+            self._everywhere(self._other_index),
+            self._at_each_use(self._other_index),
+            self._everywhere(self._other_range),
+            self._everywhere(self._other_name),
+            self._everywhere(self._one_part),
+        )
+        for words, mended in edits:
+            with suppress(ZeroDivisionError):
+                written = self.derived.at(self.cells.written(mended, {}, self.derived.model))
+                if convention := self._fits(written):
+                    apart = "" if convention == "agrees" else f"; apart from that, it is {WORDS[convention]}"
+                    return words + apart, mended
+                if (work := work + min(written.size, 5000)) > WORK:
+                    break
+        return None
+
+    def _fits(self, e: Expr) -> str | None:
+        for convention, exponent in CONVENTIONS.items():
+            target = self.derived.R0**exponent
+            checks = (same(point(e), point(target)) for point in self.points)
+            if next(checks) and False not in checks:
+                return convention
+        return None
+
+    def _everywhere(self, editor: Editor) -> Iterator[Edit]:
+        """The formula with one edit, at each place in turn."""
+
+        def below(e: Expr, scope: Scope) -> Iterator[Edit]:
+            yield from editor(e, scope)
+            if e.op in REDUCTIONS:
+                body, over = parts(e)
+                for words, new in below(body, (*scope, over.over)):
+                    yield words, reduction(e.op, new, over)
+                return
+            for k, arg in enumerate(e.args):
+                for words, new in below(arg, scope):
+                    with suppress(ZeroDivisionError):
+                        yield words, ex.rebuild(e, [*e.args[:k], new, *e.args[k + 1 :]])
+
+        return below(self.template, ())
+
+    def _at_each_use(self, editor: Editor) -> Iterator[Edit]:
+        """The same edit wherever one name occurs in a sum, or in the whole formula."""
+
+        def within(e: Expr, scope: Scope) -> Iterator[Edit]:
+            for leaf in ex.nodes([e]) if e.op in ("mul", "add") else ():
+                for words, new in editor(leaf, scope) if "[" in str(leaf.data) else ():
+                    if set(Ref.parse(leaf.data).indices) <= set(scope):
+                        with suppress(ZeroDivisionError):
+                            yield words, ex.substitution({leaf: new})(e)
+
+        return self._everywhere(within)
+
+    def _other_index(self, e: Expr, scope: Scope) -> Iterator[Edit]:
+        if e.op not in ("symbol", "state"):
+            return
+        ref, choices = Ref.parse(e.data), []
+        if self.system.is_square(ref.family):
+            choices.append(ref.subscripts[::-1])
+        for axis, index in enumerate(self.system.axes.get(ref.family, ())):
+            twins = [i for i in scope if self.system.labels(i) is self.system.labels(index)]
+            others = [Subscript(i, step) for step in (0, -1, 1) for i in dict.fromkeys(twins)]
+            others += [Subscript("", group) for group in self.cells.kept[index][:20]]
+            choices += [(*ref.subscripts[:axis], s, *ref.subscripts[axis + 1 :]) for s in others]
+        for subscripts in dict.fromkeys(choices):
+            if (right := Ref(ref.name, subscripts)) != ref:
+                words = f"it has a wrong index, since {ref} stands where {right} belongs"
+                yield words, Expr(e.op, data=str(right))
+
+    def _other_range(self, e: Expr, scope: Scope) -> Iterator[Edit]:
+        if e.op not in REDUCTIONS:
+            return
+        body, over = parts(e)
+        twins = [i for i in scope if self.system.labels(i) is self.system.labels(over.over)]
+        relations = ("!=", "<", "<=", ">", ">=")
+        ranges = [Range(over.over, r, Subscript(i)) for i in twins if i != over.over for r in relations]
+        for right in (r for r in [Range(over.over), *ranges] if r != over):
+            words = f"it has a wrong index, since a {e.op} over {over} should run over {right}"
+            yield words, reduction(e.op, body, right)
+        if e.op in ("sum", "max"):
+            other = "max" if e.op == "sum" else "sum"
+            words = f"it takes the {e.op} over {over} where the {other} belongs"
+            yield words, reduction(other, body, over)
+
+    def _names(self, scope: Scope) -> list[Expr]:
+        """The model's parameters that could stand at a place."""
+        refs = []
+        for family in dict.fromkeys(map(self.cells.family, self.derived.model.parameters)):
+            choices: list[tuple[Subscript, ...]] = [()]
+            for groups in self.system.groups(family):
+                fitting = [i for i in dict.fromkeys(scope) if self.system.labels(i) is groups]
+                choices = [(*chosen, Subscript(i)) for chosen in choices for i in fitting]
+            refs += [Ref(family[0], subscripts) for subscripts in choices]
+        return [ex.symbol(str(ref)) for ref in refs]
+
+    def _other_name(self, e: Expr, scope: Scope) -> Iterator[Edit]:
+        for name in self._names(scope) if scope and e.op in ("symbol", "state") else ():
+            yield f"{brief(e)} stands where {brief(name)} belongs", name
+
+    def _one_part(self, e: Expr, scope: Scope) -> Iterator[Edit]:
+        """A factor or a term too many or too few, in the general term of a sum."""
+        if not scope or e.op not in ("add", "mul", "symbol", "state"):
+            return
+        shown = brief(e, 70)
+        for arg in e.args:
+            kind, neutral = ("term", ZERO) if e.op == "add" else ("factor", ONE)
+            rest = [neutral if other is arg else other for other in e.args]
+            yield f"in {shown}, there is a stray {kind} {brief(arg, 70)}", ex.rebuild(e, rest)
+            if e.op == "add":
+                yield f"in {shown}, the sign of {brief(arg, 70)} is wrong", e - arg * 2
+        for name in self._names(scope):
+            if e.op == "mul":
+                yield f"a factor {brief(name)} is missing from {shown}", e * name
+                yield f"a divisor {brief(name)} is missing from {shown}", e / name
+            else:
+                yield f"a term {brief(name)} is missing from {shown}", e + name

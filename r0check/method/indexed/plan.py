@@ -1,0 +1,89 @@
+"""What a derivation on written-out cells says of the rules, for any number of groups."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from r0check.algebra import expression as ex
+from r0check.errors import InputError, place
+from r0check.method.derivation import NextGeneration
+from r0check.method.indexed.folding import Folding
+from r0check.method.indexed.slopes import Linearisation, Slope
+from r0check.method.indexed.system import Cells, Family, Rules
+
+
+@dataclass
+class Plan:
+    derived: NextGeneration
+    cells: Cells
+
+    def __post_init__(self) -> None:
+        self.system, state = self.cells.system, self.derived.equilibrium
+        named = {family: self.cells.of(family).keys() for family in self.system.states}
+        self.infected = [family for family in named if named[family] & set(self.derived.order)]
+        self.healthy = [family for family in named if family not in self.infected]
+        if any(named[family] - set(self.derived.order) for family in self.infected):
+            raise InputError("list all groups of a state in infected, or none.")
+        self.empty = [
+            family
+            for family, names in named.items()
+            if all(state.values[name].is_zero() or name in state.counters for name in names)
+        ]
+        self.given = Rules()  # states with a formula in the parameters
+        self.balances = Rules()  # what must vanish, for the states that are solved for
+        for family in (family for family in named if family not in self.empty):
+            self._add_healthy(family)
+        self.unknown = list(dict.fromkeys(key.family for key in self.balances))
+
+    def _add_healthy(self, family: Family) -> None:
+        stated = {key: e for key, e in self.system.disease_free.items() if key.family == family}
+        whole = any(len(key.indices) == family[1] for key in stated)
+        if whole and not any(e.dynamic for e in stated.values()):
+            self.given |= stated
+            return
+        rates = {key: e for key, e in self.system.equations.items() if key.family == family}
+        self.balances |= {key: e for key, e in rates.items() if not whole and key not in stated}
+        self.balances |= {key: e - ex.state(str(key)) for key, e in stated.items()}
+
+    @cached_property
+    def split(self) -> Rules:
+        """The new infections."""
+        split = self.system.new_infections or Folding(self.derived, self.cells).split()
+        if not split:
+            raise InputError(
+                "the new infections are not whole terms of the equations, as they must be in a "
+                "model of this size. Give them in [new_infections]."
+            )
+        return split
+
+    def _slopes(self, rules: Rules, moving: list[Family]) -> list[Slope]:
+        model = self.derived.model
+        held = {name: x for name, x in model.values.items() if name not in model.parameters}
+        own = {key: rule for key, rule in rules.items() if key.family in moving}
+        with place("[equations], at the disease-free state"):
+            return Linearisation(self.system, moving, self.empty, model.ranges, held).of(own)
+
+    @cached_property
+    def new(self) -> list[Slope]:
+        """F"""
+        return self._slopes(self.split, self.infected)
+
+    @cached_property
+    def net(self) -> list[Slope]:
+        """F - V"""
+        return self._slopes(self.system.equations, self.infected)
+
+    @cached_property
+    def balance_slopes(self) -> list[Slope]:
+        return self._slopes(self.balances, self.unknown)
+
+    @cached_property
+    def healthy_slopes(self) -> list[Slope]:
+        """The Jacobian of the healthy states, or nothing where it does not exist."""
+        try:
+            return self._slopes(self.system.equations, self.healthy)
+        except InputError:
+            return []
+
+    @cached_property
+    def at_infection(self) -> list[Family]:
+        return [family for family in self.infected if any(s.row.family == family for s in self.new)]
