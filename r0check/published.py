@@ -11,7 +11,7 @@ Entries = list[list[Expr | None]]  # None is an entry that cannot be read
 
 @dataclass(frozen=True)
 class Entry:
-    """One line of a printed table."""
+    """One line of a printed table, or one entry of the Jacobian."""
 
     formula: Expr | None  # None where it cannot be read
     digits: str | None = None  # as printed, where it is a number
@@ -23,12 +23,13 @@ class Published:
     value: str | None = None
     matrices: dict[str, Entries] = field(default_factory=dict)
     order: list[str] | None = None
+    template: Expr | None = None  # of an indexed model: R0 with its subscripts and sums
     tolerance: float = 0  # relative: what floats may have lost before the formulas reached us
     table: dict[str, Fraction] = field(default_factory=dict)  # the file's values, before --set
     # In these, the symbol R0 is the paper's R0, and S_0 is S without infection.
     disease_free: dict[str, Entry] = field(default_factory=dict)
     endemic: dict[str, Entry] = field(default_factory=dict)
-    jacobian: Entries = field(default_factory=list)
+    jacobian: list[list[Entry]] = field(default_factory=list)
     sensitivity: dict[str, Entry] = field(default_factory=dict)
 
     def substituted(self, change: Substitution) -> Self:
@@ -37,8 +38,11 @@ class Published:
         def matrix(rows: Entries) -> Entries:
             return [[e and change(e) for e in row] for row in rows]
 
+        def entry(old: Entry) -> Entry:
+            return Entry(old.formula and change(old.formula), old.digits)
+
         def table(entries: dict[str, Entry]) -> dict[str, Entry]:
-            return {k: Entry(v.formula and change(v.formula), v.digits) for k, v in entries.items()}
+            return {name: entry(old) for name, old in entries.items()}
 
         return replace(
             self,
@@ -46,6 +50,6 @@ class Published:
             matrices={name: matrix(rows) for name, rows in self.matrices.items()},
             disease_free=table(self.disease_free),
             endemic=table(self.endemic),
-            jacobian=matrix(self.jacobian),
+            jacobian=[list(map(entry, row)) for row in self.jacobian],
             sensitivity=table(self.sensitivity),
         )

@@ -52,13 +52,15 @@ class Beside:
             with place(where):
                 if (key := meant(plain(word).strip())) in entries:
                     raise InputError(f"{key} is given twice.")
-            with place(f"{where} {key}"):
-                digits = as_digits(text)
-            if digits:
-                entries[key] = Entry(ex.number(exact(digits)), digits)
-            else:
-                entries[key] = Entry(self.formula(f"{where} {key}", text))
+            entries[key] = self.entry(f"{where} {key}", text)
         return entries
+
+    def entry(self, where: str, text: Any) -> Entry:
+        with place(where):
+            digits = as_digits(text)
+        if digits:
+            return Entry(ex.number(exact(digits)), digits)
+        return Entry(None if text == "?" else self._formula(where, text))
 
     def _state(self, word: str) -> str:
         states = self.model.equations
@@ -85,9 +87,7 @@ class Beside:
             raise InputError(f"{name} is not a parameter.{suggestion(name, known)}")
         return name
 
-    def formula(self, where: str, text: Any) -> Expr | None:
-        if text == "?":
-            return None
+    def _formula(self, where: str, text: Any) -> Expr:
         endemic = where.startswith("[published.endemic]")
         if isinstance(text, str):
             text = _TWO_STARS.sub("^*", plain(text))
