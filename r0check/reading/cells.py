@@ -34,7 +34,7 @@ class Row:
 
 def read_rows(path: Path, sheet: str = "", whole: bool | None = None) -> list[Row]:
     """The rows that are not blank, all of one length. `whole` says if 1,234 is a whole number."""
-    data = read_bytes(path)
+    data = read_bytes(path, limit=MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a locked Excel file. Save it as .xlsx or as CSV.")
     if data.startswith(b"PK\x03\x04"):
@@ -42,7 +42,7 @@ def read_rows(path: Path, sheet: str = "", whole: bool | None = None) -> list[Ro
     elif sheet:
         raise InputError("a CSV file has no sheets.")
     else:
-        lines, delimiter = _csv(decode(data, legacy=True))
+        lines, delimiter = _csv(_text(data))
     lines = {n: cells for n, cells in lines.items() if any(cells) and not cells[0].startswith("#")}
     width = max(map(len, lines.values()), default=0)
     _check_size(width * len(lines))
@@ -56,14 +56,21 @@ def _check_size(cells: int) -> None:
         raise InputError(f"the table passes the limit of {MAX_CELLS:,} cells.")
 
 
+def _text(data: bytes) -> str:
+    is_plain = data.isascii() and b"\0" not in data and not data.endswith(b"\x1a")
+    if is_plain:  # as large tables are, and `decode` would take longer than all the rest
+        return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").decode()
+    return decode(data, legacy=True)
+
+
 def _csv(text: str) -> tuple[dict[int, list[str]], str]:
-    filled = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
+    texts = text.split("\n")
+    filled = [line for line in texts if line.strip() and not line.startswith("#")]
     body = [re.sub(r'"[^"]*"', "", line) for line in filled[len(filled) // 2 :][:50]]
     delimiter = next((d for d in ";\t|," if sum(d in line for line in body) * 2 > len(body)), " ")
     _check_size(text.count(delimiter))
-    if delimiter == " ":
-        text = re.sub(r"(?m)^ +| +$", "", text)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    ended = (line.strip(" ") + "\n" for line in texts)
+    reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     try:
         lines = [(reader.line_num, list(map(str.strip, cells))) for cells in reader]
     except csv.Error as error:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from r0check.errors import InputError
 from r0check.method.indexed.system import Cells, Family, Ref, System
 from r0check.reading.files import parse_toml
-from r0check.reading.labels import only_count
+from r0check.reading.labels import most_telling
 from r0check.reading.parameters import Bounds, read_value
 from r0check.reading.spelling import Names
 from r0check.reading.tables import read_linked
@@ -65,8 +65,8 @@ class Values:
         shape = tuple(len(indices[index]) for index in key.indices)
         table = read_linked(link, self.folder, shape, bounds[0] is None or bounds[0] < 0)
         for index, labels in zip(key.indices, table.labels, strict=True):
-            if labels and only_count(indices[index]) and indices[index][0] == "1":
-                self.system.relabel(index, tuple(labels))  # which later files must match
+            if telling := most_telling(indices[index], labels):  # later files must match these
+                self.system.relabel(index, tuple(telling))
         doubts: list[str] = []
         numbers = table.arranged([indices[index] for index in key.indices], doubts)
         self.notes += [f"{link['file']}: {doubt}" for doubt in doubts]

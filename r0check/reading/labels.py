@@ -33,6 +33,13 @@ def only_count(labels: Sequence[str]) -> bool:
     return counted in (list(range(len(labels))), list(range(1, len(labels) + 1)))
 
 
+def most_telling(*choices: Sequence[str]) -> list[str]:
+    """The first labels that name their groups, or else a count from 0, which may be of ages."""
+    named = [labels for labels in choices if not only_count(labels)]
+    ages = [labels for labels in choices if labels and labels[0] == "0"]
+    return list([*named, *ages, []][0])
+
+
 def are_groups(cells: Sequence[str]) -> bool:
     """Whether cells that may pass for numbers count the groups, or give their rising ages."""
     ages = [found[0] if (found := band(cell)) else math.nan for cell in cells]

@@ -6,6 +6,7 @@ left, and columns of notes anywhere. It is wide, or long with one row for each c
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 
 from r0check.errors import InputError, listing, suggestion
 from r0check.reading.cells import Row, read_rows
-from r0check.reading.labels import are_groups, band, only_count, order
+from r0check.reading.labels import are_groups, band, most_telling, only_count, order
 
 Shape = tuple[int, ...] | None  # None is a square of any size
 _LABEL_HEADING = re.compile(r"(?i)(lower|min)?[\W_]*(ages?|group|index|id|patch)([\W_].*)?")
@@ -33,14 +34,14 @@ class Misfit(InputError):
 @dataclass(frozen=True)
 class Table:
     numbers: NDArray[np.float64]
-    labels: list[list[str]]  # along each axis, and empty where the file names no groups
+    labels: list[list[str]]  # along each axis, and empty where there are none
 
     def arranged(self, groups: Sequence[Sequence[str]], doubts: list[str]) -> NDArray[np.float64]:
-        """The numbers in the order of each axis's groups. An unlabelled axis follows its twin."""
+        """The numbers in the order of each axis's groups. One without names follows its twin."""
         places = []
         for labels, wanted in zip(self.labels, groups, strict=True):
             twins = [own for own, other in zip(self.labels, groups, strict=True) if other == wanted]
-            places.append(order(labels or max(twins, key=len) or wanted, wanted, doubts))
+            places.append(order(most_telling(labels, *twins) or wanted, wanted, doubts))
         return self.numbers[np.ix_(*places)]
 
 
@@ -66,10 +67,9 @@ def read_table(
     if not _fits(table.numbers.shape, shape):
         raise Misfit(grid.misfit(table.numbers.shape, shape), table.numbers.shape)
     for labels in table.labels:
-        if twice := [label for i, label in enumerate(labels) if label in labels[:i]]:
+        if twice := [label for label, count in Counter(labels).items() if label and count > 1]:
             raise InputError(f"the label {twice[0]} stands twice.")
-    named = [[] if only_count(own) or not all(own) else own for own in table.labels]
-    return Table(table.numbers, named)
+    return Table(table.numbers, [own if all(own) else [] for own in table.labels])
 
 
 def _fits(found: tuple[int, ...], shape: Shape) -> bool:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import chain
 
-from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing
 from r0check.method.indexed.system import (
     RELATIONS,
@@ -16,9 +15,8 @@ from r0check.method.indexed.system import (
     Range,
     Ref,
     Subscript,
-    reduction,
 )
-from r0check.reading.formula import MAX_LENGTH, MAX_NESTING, NUMBER, Formula
+from r0check.reading.formula import MAX_LENGTH, MAX_NESTING, NUMBER
 from r0check.reading.spelling import WORD, Names, plain
 
 _MARK = re.compile(rf"{NUMBER}|(?P<word>{WORD})(?:\[(?P<subscripts>[^][]*)\]|(?P<call>\s*\())?")
@@ -156,27 +154,10 @@ def spelled(pieces: Pieces, cells: Cells, at: Place) -> str:
         parts = [f"({spelled(piece.body, cells, inner)})" for inner in cells.within(piece.over, at)]
         return f"{start}{between.join(parts) or empty})"
 
-    return _joined(pieces, spell)
+    return joined(pieces, spell)
 
 
-def template(pieces: Pieces, names: Names, leaf: Callable[[Ref], Expr]) -> Expr:
-    """A formula as an expression that keeps its subscripts and sums."""
-    parts: dict[str, Expr] = {}
-
-    def stand_in(piece: Ref | Reduction) -> str:
-        name = f"__{len(parts)}"
-        if isinstance(piece, Ref):
-            parts[name] = leaf(piece)
-        else:
-            parts[name] = reduction(piece.op, template(piece.body, names, leaf), piece.over)
-        return name
-
-    text = _joined(pieces, stand_in)
-    known = Names([*names.declared, *parts], [text])
-    return Formula(text, known, lambda name: parts.get(name) or leaf(Ref(name))).parse()
-
-
-def _joined(pieces: Pieces, spell: Callable[[Ref | Reduction], str]) -> str:
+def joined(pieces: Pieces, spell: Callable[[Ref | Reduction], str]) -> str:
     """With a space wherever two names would otherwise run together."""
     text = ""
     for piece in filter(None, pieces):

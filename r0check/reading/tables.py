@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from r0check.errors import InputError, listing, place
 from r0check.method.reciprocity import only_transpose_is_reciprocal
+from r0check.reading.labels import most_telling
 from r0check.reading.layout import Misfit, Table, read_table
 
 RISKS = ["low", "high"]
@@ -58,14 +59,14 @@ def read_mixing(
     of_contacts, of_people = list[str](), list[str]()
     with place(str(contacts_file)):
         table = read_table(Path(contacts_file), None, sheet=sheet, whole=False)
-        n, ages = len(table.numbers), table.labels[0] or table.labels[1]
+        n, ages = len(table.numbers), most_telling(*table.labels)
         contacts = table.arranged([ages, ages], of_contacts) if ages else table.numbers
     with place(str(population_file)):
         try:
             table = read_table(Path(population_file), (n, 2), whole=True)
         except Misfit as error:
             raise InputError(_needed(error, n, contacts_file)) from None
-        ages = ages or table.labels[0] or [f"age {i + 1}" for i in range(n)]
+        ages = most_telling(ages, table.labels[0]) or [f"age {i + 1}" for i in range(n)]
         population = table.arranged([ages, RISKS], of_people)
         for age, total in zip(ages, population.sum(axis=1), strict=True):
             if not total:
