@@ -30,12 +30,12 @@ def judge_indexed(model: Indexed, published: Published) -> Judgement:
         )
     except InputError as error:
         raise InputError(small.cells.bracketed(str(error))) from None
-    formula, mended = judgement.formula, None
+    formula = judgement.formula
     if formula.point and published.template and not formula.aside:
         slips = Slips(published.template, small.cells, judgement.sampler, formula.point)
-        formula.aside, mended = slips.find() or ("", None)
+        formula.aside, formula.mended_template = slips.find() or ("", None)
     if isinstance(model, InArrays):
-        judgement = ArrayJudgement(model, published, judgement, mended)
+        judgement = ArrayJudgement(model, published, judgement)
     judgement.warnings += _remarks(judgement, model)
     return judgement
 
@@ -59,18 +59,14 @@ def _remarks(judgement: Judgement, model: Indexed) -> list[str]:
 class ArrayJudgement(Judgement):
     """The verdicts on a large model, given those on its miniature."""
 
-    def __init__(
-        self, model: InArrays, published: Published, small: Judgement, mended: Expr | None
-    ) -> None:
-        templates = [e for e in (published.template, mended) if e]
+    def __init__(self, model: InArrays, published: Published, small: Judgement) -> None:
+        templates = [e for e in (published.template, small.formula.mended_template) if e]
         others = [ref.name for ref in refs(*templates) if not ref.subscripts]
         derived = ArrayGeneration(model, small.derived, others)
         self.model, self.published, self.derived = model, published, derived
         self.sampler = Sampler(derived)
         with place("[published] R0"):
-            self.formula = ArrayVerdict(
-                published.template, self.sampler, derived, small.formula, mended
-            )
+            self.formula = ArrayVerdict(published.template, self.sampler, derived, small.formula)
         self.statements = []
         if published.value:
             with place("[published] value"):
@@ -90,7 +86,6 @@ class ArrayVerdict(FormulaVerdict):
         sampler: Sampler,
         derived: ArrayGeneration,
         small: FormulaVerdict,
-        mended: Expr | None,
     ) -> None:
         super().__init__(None, sampler)
         if template is None:
@@ -99,7 +94,8 @@ class ArrayVerdict(FormulaVerdict):
         if small.counterexample:
             tries += islice(derived.elsewhere(small.counterexample.parameters), 1)
         self.pairs = [_pair(numbers, template) for numbers in tries]
-        mends = mended and _convention([_pair(numbers, mended) for numbers in tries])
+        if (mended := small.mended_template) and _convention([_pair(n, mended) for n in tries]):
+            self.mended_template = mended
         if _convention(self.pairs):
             self.pairs += (
                 _pair(numbers, template) for numbers in islice(derived.elsewhere(), POINTS)
@@ -115,9 +111,10 @@ class ArrayVerdict(FormulaVerdict):
         self.counterexample = Counterexample(values, *self.pairs[0]) if own else None
         apart = any((a - 1) * (b - 1) < -1e-9 for a, b in self.pairs)
         self.same_threshold = False if apart or small.same_threshold is False else None
-        self.explanation = self._explained(derived, small, bool(mends))
+        self.explanation = self._explained(derived, small)
 
-    def _explained(self, derived: ArrayGeneration, small: FormulaVerdict, mends: bool) -> str:
+    def _explained(self, derived: ArrayGeneration, small: FormulaVerdict) -> str:
+        mends = self.mended_template
         few = f"With each index cut to {max(map(len, derived.plan.cells.kept.values()))} groups"
         cause = small.aside or small.cause
         words = [f"The published formula differs from R0{f': {cause}' if mends else ''}."]

@@ -54,6 +54,9 @@ class RuleLatex(Latex):
             return index
         return f"{index} {_SIGNS.get(over.relation, over.relation)} {self._subscript(over.limit)}"
 
+    def sign(self, reduced: Expr) -> str:
+        return rf"\{reduced.op}_{{{self._range(parts(reduced)[1])}}}"
+
     def _spell(self, e: Expr) -> Piece:
         if e.op == "if":
             left, relation, right = e.data
@@ -65,10 +68,10 @@ class RuleLatex(Latex):
                 ATOM,
             )
         if e.op in REDUCTIONS:
-            body, over = parts(e)
+            body = parts(e)[0]
             inner = self.piece(body)
             shown = inner[0] if body.op in REDUCTIONS else self.wrap(inner, PRODUCT)
-            return rf"\{e.op}_{{{self._range(over)}}} {shown}", SUM
+            return f"{self.sign(e)} {shown}", SUM
         return super()._spell(e)
 
     def times(self, pieces: list[Piece]) -> Piece:

@@ -46,6 +46,7 @@ class Values:
         part = tuple(slice(None) if s.base else s.offset - 1 for s in key.subscripts)
         if isinstance(given, Mapping):
             numbers, typed = self._from_file(key, given, bounds), None
+            self.system.linked.add(family)
         else:
             sizes = [len(self.system.indices[index]) for index in key.indices]
             typed = np.array(_nested(given, key.indices, sizes), dtype=object)

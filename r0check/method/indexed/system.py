@@ -124,6 +124,7 @@ class System:
     disease_free: Rules = field(default_factory=dict)
     tables: dict[Family, Array] = field(default_factory=dict)  # NaN for a cell without a value
     ranges: dict[Family, tuple[float, float]] = field(default_factory=dict)  # of tables
+    linked: set[Family] = field(default_factory=set)  # tables that come from other files
 
     def labels(self, index: str) -> Groups:
         """Those of an index. One with a prime, as b', runs over the groups of b."""
