@@ -116,6 +116,8 @@ class Symbols:
                 raise InputError(f"{name} has two superscripts")
         if name.endswith("_prime") and name.removesuffix("_prime") in self.names.states:
             raise InputError("a derivative cannot be part of a formula")
+        if name == "R_0" and not below and not self.names.model_file:
+            name = "R_zero"  # R^0, the recovered without infection, is not R_0
         name = self.names.resolve(joined(name, accents))
         stem, _, mark = name.rpartition("_")
         if above and mark in ("0", "star") and stem in self.names.varying:

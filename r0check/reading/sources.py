@@ -7,11 +7,12 @@ from typing import Any
 from r0check.errors import InputError
 from r0check.method.model import Model
 from r0check.published import Published
-from r0check.reading.files import decode, parse_toml, read_bytes
+from r0check.reading.files import MAX_BYTES, decode, parse_toml, read_bytes
 from r0check.reading.model_file import read_model
 from r0check.reading.transcription import Transcription
 
 MANUSCRIPTS = (".tex", ".ltx", ".latex", ".md", ".markdown", ".rmd", ".qmd", ".docx")
+MAX_WORD = 100_000_000
 SBML = (".xml", ".sbml")
 DRAFT = "To correct what was read, write it out with: r0 draft FILE --out MODEL.toml"
 _REFUSED = {
@@ -30,7 +31,7 @@ def read_document(path: Path) -> bytes:
     """The content of a source. A Word file may be large, since it holds its figures."""
     if path.suffix.lower() in _REFUSED:
         raise InputError(_REFUSED[path.suffix.lower()])
-    return read_bytes(path)
+    return read_bytes(path, MAX_WORD if path.suffix.lower() == ".docx" else MAX_BYTES)
 
 
 def read_source(path: Path, data: bytes, settings: Mapping[str, Any]) -> tuple[Model, Published]:
@@ -59,4 +60,8 @@ def transcribe(path: Path, data: bytes, settings: Mapping[str, Any]) -> Transcri
         from r0check.reading.sbml import read_sbml
 
         return read_sbml(data, settings)
+    if path.suffix.lower() in MANUSCRIPTS:
+        from r0check.manuscript.transcribe import read_manuscript
+
+        return read_manuscript(path, data, settings)
     return None

@@ -1,0 +1,162 @@
+"""All statements of a manuscript, sorted into equations of states and claims about names."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from r0check.errors import InputError
+from r0check.manuscript.indices import written_out
+from r0check.manuscript.spans import spans
+from r0check.manuscript.statements import Statement, statements
+from r0check.manuscript.tables import table_statements
+from r0check.manuscript.text import Text
+from r0check.reading.latex_names import Vocabulary
+from r0check.reading.latex_sides import Change, left_side
+from r0check.reading.latex_symbols import FUNCTIONS, name_of
+from r0check.reading.latex_tokens import Token, Tokens, spell, split, tokenize
+
+MAX_MATHEMATICS = 1_000_000  # characters in spans that hold an equation
+_TUPLE = re.compile(r"(?:\(|\\\{).*,.*(?:\)|\\\})", re.DOTALL)
+_EQUATION = re.compile(r"[=≈≡]|\\(?:approx|simeq|equiv|coloneqq|triangleq)")
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """A statement that says what a name stands for."""
+
+    statement: Statement
+    sides: list[Tokens]  # the others
+    arguments: list[str]  # of f(S, I)
+    power: int = 1  # of the name, as in 1/gamma = 5
+
+
+class Document:
+    def __init__(self, text: Text, settings: Mapping[str, Any]) -> None:
+        self.text, self.settings, self.gaps = text, settings, list(text.gaps)
+        self.spans = list(spans(text))
+        self.statements = written_out(self._statements())
+        self.rows: list[tuple[Change, Statement]] = []
+        self.claims: dict[str, list[Claim]] = defaultdict(list)
+        for statement in [*self.statements, *table_statements(text)]:
+            if not statement.in_table and (change := left_side(statement.sides[0])):
+                self.rows.append((change, statement))
+            self._claim(statement)
+
+    def _statements(self) -> list[Statement]:
+        equations = [span for span in self.spans if _EQUATION.search(span.source)]
+        if sum(len(span.source) for span in equations) > MAX_MATHEMATICS:
+            raise InputError(f"the equations pass the limit of {MAX_MATHEMATICS:,} characters.")
+        read: list[Statement] = []
+        for span in equations:
+            try:
+                read += statements(span, self.text)
+            except InputError as error:
+                self.gaps.append(f"{self.text.place(span.start)} cannot be read: {error}")
+        return read
+
+    def _claim(self, statement: Statement) -> None:
+        """A name on the left is defined. So is one further right, by a sum or by a number."""
+        sides = statement.sides[:20]
+        for i, side in enumerate(sides):
+            subject = _subject(side)
+            if subject and (i < len(sides) - 1 or len(split(sides[0], "+")) > 1):
+                others = [*sides[i + 1 :], *sides[:i]]
+                self.claims[subject[0]].append(Claim(statement, others, *subject[1:]))
+
+    @cached_property
+    def tuples(self) -> list[Statement]:
+        """Each span that is only a tuple, as a statement with one side."""
+        read = []
+        for span in self.spans:
+            if not _EQUATION.search(span.source) and len(span.source) < 600:
+                if entries := _TUPLE.search(span.source):
+                    with suppress(InputError):
+                        side = tokenize(entries[0])
+                        read.append(
+                            Statement([side], self.text.place(span.start), span.start, span)
+                        )
+        return read[:2000]
+
+    @cached_property
+    def functions(self) -> dict[str, list[str]]:
+        pairs = ((name, claim) for name, claims in self.claims.items() for claim in claims)
+        return {name: c.arguments for name, c in reversed(list(pairs)) if c.arguments}
+
+    @cached_property
+    def _spellings(self) -> dict[str, list[str]]:
+        spellings = defaultdict(list)
+        for name in self.claims:
+            spellings[re.sub("^var|_cal$|_", "", name)].append(name)
+        return spellings
+
+    def spelling(self, name: str, taken: Collection[str] = ()) -> str:
+        """The name under which a symbol is explained: a table may have ε for the equations' ϵ."""
+        alike = self._spellings.get(re.sub("^var|_cal$|_", "", name), [])
+        if name in self.claims or len(alike) != 1 or alike[0] in taken:
+            return name
+        return alike[0]
+
+    @cached_property
+    def names(self) -> set[str]:
+        """Those that it explains. `t = 0` says nothing about t, but a row of a table does."""
+        return {
+            name
+            for name, claims in self.claims.items()
+            if name != "t" or any(claim.statement.in_table for claim in claims)
+        }
+
+
+def _subject(side: Tokens) -> tuple[str, list[str], int] | None:
+    """The name of which a side is the value, the inverse or the square, and its arguments."""
+    if len(side) > 30:
+        return None
+    side, arguments, power = list(side), [], 1
+    while len(side) == 1 and side[0].text == "{":
+        side = list(side[0].inner)
+    if spell(side[:2]) == "1/" or spell(side[:2]) == r"\frac1" and len(side) == 3:
+        side, power = side[2:], -1
+    for i, token in enumerate(side[:-1]):
+        if token.text == "^" and spell(side[i + 1 : i + 2]) in ("-1", "2"):
+            side, power = side[:i] + side[i + 2 :], int(spell(side[i + 1 : i + 2]))
+            break
+    try:
+        if len(side) > 2 and side[-1].text == ")" and "(" in (texts := [t.text for t in side])[1:]:
+            opening = texts.index("(", 1)
+            if spell(side[opening:]) == "(0)":
+                return f"{name_of(side[:opening], Vocabulary())}_initial", [], power
+            inside = split(side[opening + 1 : -1], ",", ";")
+            side, arguments = side[:opening], [name_of(part, Vocabulary()) for part in inside]
+        return name_of(side, Vocabulary()), arguments, power
+    except InputError:
+        return None
+
+
+def names_in(formula: str) -> list[str]:
+    """Those of a formula in the plain syntax."""
+    words = re.findall(r"(?<![\w.])[A-Za-z]\w*", formula)
+    return [word for word in dict.fromkeys(words) if word not in FUNCTIONS.values()]
+
+
+def loosely(name: str) -> str:
+    """Without what authors vary by accident: a letter's shape, and a subscript's case."""
+    head, _, rest = re.sub("^var|_cal$", "", name).partition("_")
+    return head + rest.replace("_", "").lower()
+
+
+def renamed(formula: str, names: dict[str, str]) -> str:
+    return re.sub(r"(?<![\w.])[A-Za-z]\w*", lambda word: names.get(word[0], word[0]), formula)
+
+
+def entries_of(side: Tokens) -> list[list[Token]]:
+    """Those of a tuple such as (S, 0, 0). There are none if the side is no tuple."""
+    side = side[0].inner if len(side) == 1 else side
+    if spell(side[-2:]) in ("^T", r"^\top"):
+        side = side[:-2]
+    if len(side) < 5 or spell([side[0], side[-1]]) not in ("()", "[]", r"\{\}"):
+        return []
+    entries = split(side[1:-1], ",", ";")
+    return entries if len(entries) > 1 and all(entries) else []
