@@ -3,18 +3,19 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing, place, suggestion
 from r0check.method.model import Model
-from r0check.published import Entries, Published
+from r0check.published import Published
 from r0check.reading.beside import TABLES, Beside, as_digits
 from r0check.reading.spelling import plain
 
 if TYPE_CHECKING:
     from r0check.reading.model_file import Reader
 
+T = TypeVar("T")
 MAX_MATRIX = 200
 MATRICES = ("F", "T", "V", "Sigma", "V_inverse", "K_L", "K")
 _KEYS = ("R0", "value", "order", *MATRICES, "jacobian", *TABLES)
@@ -25,11 +26,15 @@ def read_published(reader: "Reader", model: Model) -> Published:
     order = reader.states("[published] order", table["order"]) if "order" in table else None
     if order and model.infected and set(order) != set(model.infected):
         raise InputError(f"[published] order must list all of {listing(model.infected)}, only.")
+
+    def formula(where: str, text: Any) -> Expr | None:
+        return None if text == "?" else reader.formula(where, text)
+
     published = Published(
         R0=reader.formula("[published] R0", table["R0"]) if "R0" in table else None,
         value=_digits(table["value"]) if "value" in table else None,
         matrices={
-            k: _matrix(reader.formula, f"[published] {k}", table[k]) for k in MATRICES if k in table
+            k: _matrix(formula, f"[published] {k}", table[k]) for k in MATRICES if k in table
         },
         order=order,
     )
@@ -37,7 +42,7 @@ def read_published(reader: "Reader", model: Model) -> Published:
         return published
     beside = Beside(reader, model)
     if "jacobian" in table:
-        rows = _matrix(beside.formula, "[published] jacobian", table["jacobian"])
+        rows = _matrix(beside.entry, "[published] jacobian", table["jacobian"])
         published = replace(published, jacobian=rows)
     return replace(
         published,
@@ -69,12 +74,12 @@ def _digits(value: Any) -> str:
     return digits
 
 
-def _matrix(formula: Callable[[str, Any], Expr | None], where: str, rows: Any) -> Entries:
+def _matrix(entry: Callable[[str, Any], T], where: str, rows: Any) -> list[list[T]]:
     if not isinstance(rows, list) or not rows or not all(isinstance(r, list) and r for r in rows):
         raise InputError(f'{where}: expected a list of rows, as in [["a", 0], ["b", "c"]].')
     if max(len(rows), *map(len, rows)) > MAX_MATRIX:
         raise InputError(f"{where}: the matrix passes the limit of {MAX_MATRIX} rows or columns.")
     return [
-        [None if e == "?" else formula(f"{where} ({i},{j})", e) for j, e in enumerate(row, 1)]
+        [entry(f"{where} ({i},{j})", text) for j, text in enumerate(row, 1)]
         for i, row in enumerate(rows, 1)
     ]
