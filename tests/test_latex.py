@@ -2,6 +2,9 @@
 
 import subprocess
 import sys
+from contextlib import suppress
+from fractions import Fraction
+from random import Random
 
 import pytest
 
@@ -20,6 +23,8 @@ def read(formula, **tables):
         (r"\beta_{hv}SI - \beta_{vh} I", "beta_hv*S*I - beta_vh*I"),
         (r"\mu_cS_c + \beta_1c_1", "mu_c*S_c + beta_1*c_1"),
         (r"dN - dS", "d*N - d*S"),
+        (r"a - \left(b + c\right)", "a - (b + c)"),
+        (r"\cos(\omega(t - \phi))", "cos(omega*(t - phi))"),
         (r"\dfrac{a+b}{c\,d}\cdot\tfrac12", "(a + b)/(c*d)*1/2"),
         (r"{a + b \over c}", "(a + b)/c"),
         (r"a/{bc}", "a/(b*c)"),
@@ -68,6 +73,47 @@ def test_formulas(latex, plain):
 def test_what_has_no_single_reading_is_refused(latex, cause):
     with pytest.raises(InputError, match=rf"(?s)\[equations\] I: .*{cause}"):
         read(latex)
+
+
+def random_formula(random, depth):
+    """The same formula in LaTeX and in Python, and whether it needs brackets as a factor."""
+    if not depth:
+        return *random.choice(
+            [("a", "a"), (r"\beta_{h} ", "beta_h"), (r"\mu ", "mu"), ("S", "S")]
+        ), False
+    (a, x, loose_a), (b, y, loose_b) = (
+        random_formula(random, random.randrange(depth)) for _ in "ab"
+    )
+    left, right = random.choice([("(", ")"), (r"\left[", r"\right]"), (r"\Big\{", r"\Big\}")])
+    closed_a, closed_b = (
+        f"{left}{t}{right}" if loose else t for t, loose in [(a, loose_a), (b, loose_b)]
+    )
+    return random.choice(
+        [
+            (f"{a}+{closed_b}", f"({x})+({y})", True),
+            (f"{a}-{closed_b}", f"({x})-({y})", True),
+            (f"-{closed_a}", f"-({x})", True),
+            (f"{closed_a}{closed_b}", f"({x})*({y})", True),
+            (rf"{closed_a}\cdot {closed_b}", f"({x})*({y})", True),
+            (f"{closed_a}/{closed_b}", f"({x})/({y})", True),
+            (rf"\frac{{{a}}}{{{b}}}", f"({x})/({y})", False),
+            (f"{left}{a}{right}^{{2}}", f"({x})**2", True),
+            (f"{left}{a}{right}^{{-1}}", f"1/({x})", True),
+        ]
+    )
+
+
+def test_random_formulas_keep_their_value():
+    random, values = (
+        Random(0),
+        {"a": Fraction(3, 7), "beta_h": Fraction(11, 5), "mu": Fraction(13, 17), "S": Fraction(19)},
+    )
+    for _ in range(600):
+        latex, python, _ = random_formula(random, 5)
+        with suppress(ZeroDivisionError):
+            assert eval(python, dict(values)) == eval(
+                read(rf"\,{latex}").replace("^", "**"), dict(values)
+            ), latex
 
 
 def test_the_files_own_names_decide():

@@ -86,7 +86,8 @@ class _Formula(Symbols):
             negative = False
             while self.next in ("+", "-"):
                 negative ^= self.take().text == "-"
-            terms.append((f"{'-' if negative else '+'} {self.product()[0]}", SUM))
+            term = _wrapped(self.product(), PRODUCT)
+            terms.append((f"{'-' if negative else '+'} {term}", SUM))
         if len(terms) == 1 and terms[0][1] > SUM:
             return terms[0]
         return re.sub(r"^\+ |^(-) ", r"\1", " ".join(text for text, _ in terms)), SUM
@@ -220,8 +221,9 @@ class _Formula(Symbols):
             return name
         if arguments == ["0"] and name in self.names.states:
             return self.names.resolve(f"{name}_0")
-        if len(arguments) == 1 and re.match("t [-+] ", arguments[0]) and not self.names.knows("t"):
-            return f"{name}({arguments[0]})"
+        varies = name in self.names.states | self.names.varying or name in self.names.functions
+        if varies and re.match("t [-+] ", arguments[0]) and not self.names.knows("t"):
+            return f"{name}({', '.join(arguments)})"
         lone = re.fullmatch(r"[\w.]+", arguments[0])
         if lone or len(arguments) > 1 or name in self.names.functions:
             call = f"{name}({', '.join(arguments)})"
