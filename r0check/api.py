@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from r0check.algebra.evaluate import precise
-from r0check.algebra.expression import Expr, is_closed_form
+from r0check.algebra.expression import Expr, is_closed_form, symbols
 from r0check.algebra.printing import text
 from r0check.errors import InputError, listing, place
 from r0check.judging.verification import judge
 from r0check.method.linear import dense
 from r0check.output import sections, terminal
+from r0check.output.answers import uncertainty_record
 from r0check.output.markdown import paragraphs
 from r0check.output.record import record
 from r0check.published import Published
+from r0check.questions import Answers, solved_for, uncertainty_of
 from r0check.reading.model_file import MATRICES, read_model
 from r0check.source import Source, open_source
 
@@ -46,10 +50,14 @@ def from_odes(
     values: Mapping[Any, Any] | None = None,
     ranges: Mapping[Any, Sequence[Any]] | None = None,
     published: Mapping[str, Any] | None = None,
+    uncertainty: Mapping[Any, Sequence[Any]] | None = None,
+    period: Any = None,
     name: str = "",
 ) -> Paper:
     """The tables of a model file, from SymPy. A formula may also be text in the file's syntax."""
     from r0check.bridge import from_sympy, tolerance
+
+    whole: set[str] = set()  # a SymPy symbol is one name, however it is spelt
 
     def written(value: Any) -> Any:
         if isinstance(value, Mapping):
@@ -58,7 +66,11 @@ def from_odes(
         if isinstance(value, list | tuple):
             return list(map(written, value))
         plain = isinstance(value, str | int | float) or str(value) == "?"
-        return str(value) if plain else text(from_sympy(value))
+        if plain:
+            return str(value)
+        e = from_sympy(value)
+        whole.update(symbols(e))
+        return text(e)
 
     tables = {
         "equations": odes,
@@ -67,9 +79,12 @@ def from_odes(
         "parameters": values,
         "ranges": ranges,
         "published": published,
+        "uncertainty": uncertainty,
+        "period": period,
     }
     data = {key: written(table) for key, table in tables.items() if table}
-    model, printed = read_model(data | {"name": name, "infected": list(map(str, infected))}, {})
+    data |= {"name": name, "infected": list(map(str, infected))}
+    model, printed = read_model(data, {}, sorted(whole))
     rounded = tolerance(odes, new_infections, disease_free, published)
     return Paper(Source(model, replace(printed, tolerance=rounded)))
 
@@ -134,12 +149,33 @@ class Derivation:
     @precise()
     def type_reproduction_number(self, *states: Any) -> dict[str, Any]:
         """That of the chosen states, with the keys that `r0 verify --type` prints."""
-        return dict(record(self._judgement, list(map(str, states)))["type_reproduction_number"])
+        answers = Answers(types=list(map(str, states)))
+        return dict(record(self._judgement, answers)["type_reproduction_number"])
+
+    @precise()
+    def solve(self, parameter: Any, target: Any = 1) -> dict[str, Any]:
+        """The value at which R0 is `target`. The keys are those that `r0 verify --solve` prints,
+        but `formula` is in SymPy."""
+        target = target if isinstance(target, Real) else str(target)
+        solved = solved_for(self._derived, str(parameter), target)
+        result = record(self._judgement, Answers(solved=solved))["solved"]
+        return dict(result, formula=solved.formula and _sympy(solved.formula))
+
+    @cached_property
+    def _answers(self) -> Answers:
+        with precise():
+            return Answers(uncertainty=uncertainty_of(self._derived))
+
+    @property
+    def uncertainty(self) -> dict[str, Any] | None:
+        """As in `r0 verify --json`, or None where the model has no [uncertainty]."""
+        spread = self._answers.uncertainty
+        return uncertainty_record(spread) if spread else None
 
     @precise()
     def to_dict(self) -> dict[str, Any]:
         """What `r0 verify --json` prints, but for `file`."""
-        return record(self._judgement)
+        return record(self._judgement, self._answers)
 
     def __repr__(self) -> str:
         return terminal.summary(self.to_dict())
@@ -161,8 +197,14 @@ class Verification(Derivation):
 
     @property
     def contradicted(self) -> bool:
-        """Whether the formula, a matrix or the value differs."""
+        """Whether anything that was published differs."""
         return self._judgement.contradicted
+
+    @property
+    @precise()
+    def statements(self) -> dict[str, dict[str, Any]]:
+        """The verdict on each thing that is printed beside the formula, by its key."""
+        return {s["statement"]: s for s in record(self._judgement)["statements"]}
 
     @precise()
     def _repr_markdown_(self) -> str:

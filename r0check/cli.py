@@ -12,9 +12,11 @@ from typing import Any
 from r0check.algebra.evaluate import precise
 from r0check.errors import InputError, place
 from r0check.judging.verification import Judgement, judge
+from r0check.method.derivation import NextGeneration
 from r0check.output.record import record
 from r0check.output.terminal import printable, summary
 from r0check.output.writing import write
+from r0check.questions import Answers, solved_for, uncertainty_of
 from r0check.reading.sources import DRAFT
 from r0check.source import Source, open_source
 
@@ -53,6 +55,10 @@ def _add_verify(commands: Any) -> None:
         metavar="STATE",
         help="add the type reproduction number of this state; repeat it for a set of states",
     )
+    command.add_argument(
+        "--solve", metavar="NAME", help="find the value of this parameter that gives a chosen R0"
+    )
+    command.add_argument("--target", metavar="R0", help="the R0 for --solve (default: 1)")
     command.set_defaults(run=_verify)
 
 
@@ -119,6 +125,8 @@ def _verify(options: argparse.Namespace) -> int:
         raise InputError(f"--set {wrong[0]}: expected NAME=VALUE.")
     if options.report and len(options.models) > 1:
         raise InputError("--report takes one model file at a time.")
+    if options.target is not None and options.solve is None:
+        raise InputError("--target needs --solve NAME, the parameter that is to reach it.")
     status = AGREES
     for i, file in enumerate(options.models):
         if len(options.models) > 1 and not options.json:
@@ -132,7 +140,8 @@ def _verify_file(file: str, options: argparse.Namespace) -> int:
         source = open_source(file, dict(item.split("=", 1) for item in options.set))
         with place(file):
             judgement = _judge(source)
-            result = record(judgement, options.type)
+            answers = _answer(judgement.derived, options)
+            result = record(judgement, answers)
     except Exception as error:  # an uncaught one would exit 1, which reads as a verdict
         message = str(error) if isinstance(error, InputError) else f"{file}: {FAULT}: {error!r}"
         tell(f"r0: {message}")
@@ -152,6 +161,16 @@ def _judge(source: Source) -> Judgement:
         if source.model.reading:  # its advice is about a model file, and there is none yet
             raise InputError(f"{error}\n{DRAFT}") from None
         raise
+
+
+def _answer(derived: NextGeneration, options: argparse.Namespace) -> Answers:
+    def progress(done: int, total: int) -> None:
+        tell(f"Drawing from [uncertainty]: round {done + 1} of {total}")
+
+    solved = None
+    if options.solve is not None:
+        solved = solved_for(derived, options.solve, options.target or 1)
+    return Answers(options.type, solved, uncertainty_of(derived, progress))
 
 
 def _write_report(path: Path, source: Source, judgement: Judgement) -> None:

@@ -9,11 +9,15 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import Latex, Text, abbreviations, text
 from r0check.errors import InputError
+from r0check.judging.lines import Table
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
 from r0check.method.assumptions import growing
 from r0check.method.derivation import NextGeneration
+from r0check.method.indexed.system import Indexed
 from r0check.method.linear import Singular, dense, numbers
+from r0check.output.answers import solved_in_words, uncertainty_record, unsound_draws
+from r0check.questions import Answers
 
 MAX_SHOWN = 10  # rows of the small matrix up to which its entries are given as formulas
 
@@ -25,7 +29,7 @@ def short_names(derived: NextGeneration, *roots: Expr) -> dict[Expr, str]:
     return abbreviations(roots, [*model.equations, *model.parameters, *model.values, *others])
 
 
-def record(found: Judgement, types: Sequence[str] = ()) -> dict[str, Any]:
+def record(found: Judgement, answers: Answers | None = None) -> dict[str, Any]:
     derived, formula = found.derived, found.formula
     result = {
         "name": found.model.name,
@@ -46,24 +50,50 @@ def record(found: Judgement, types: Sequence[str] = ()) -> dict[str, Any]:
             {"place": where, "what": what, "read": read}
             for where, what, read in found.model.reading
         ]
-    if types:
-        result["type_reproduction_number"] = _type_number(derived, types)
+    if answers:
+        _add_answers(result, found, answers)
+    if isinstance(found.model, Indexed):
+        from r0check.output.indexed_record import by_index
+
+        result = by_index(result, derived)
     return dict(_finite(result))
 
 
+def _add_answers(result: dict[str, Any], judgement: Judgement, answers: Answers) -> None:
+    derived = judgement.derived
+    if answers.types:
+        result["type_reproduction_number"] = _type_number(derived, answers.types)
+    if solved := answers.solved:
+        words = solved_in_words(solved, derived.model)
+        if solved.target != 1 and judgement.formula.verdict in ("square", "square_root"):
+            words += " The target is for the spectral radius, not for the published formula."
+        result["solved"] = {
+            "parameter": solved.parameter,
+            "target": float(solved.target),
+            **_formula(derived, solved.formula),
+            "value": solved.values[0] if solved.values else None,
+            "values": sorted(solved.values),
+            "explanation": words,
+        }
+        if len(solved.values) != 1 or solved.flat:
+            result["warnings"].append(words)
+    if answers.uncertainty:
+        result["uncertainty"] = uncertainty_record(answers.uncertainty)
+        if answers.uncertainty.unsound:
+            result["warnings"].append(unsound_draws(answers.uncertainty))
+
+
+def _formula(derived: NextGeneration, e: Expr | None) -> dict[str, Any]:
+    if e is None or not ex.is_closed_form(e):
+        return {"formula": None, "where": {}, "latex": None}
+    names = short_names(derived, e)
+    printer = Text(names)
+    where = {name: printer.meaning(part) for part, name in names.items()}
+    return {"formula": printer(e), "where": where, "latex": Latex(names)(e)}
+
+
 def _quantity(derived: NextGeneration, e: Expr) -> dict[str, Any]:
-    result: dict[str, Any] = {
-        "formula": None,
-        "where": {},
-        "latex": None,
-        "value": derived.value(e),
-    }
-    if ex.is_closed_form(e):
-        names = short_names(derived, e)
-        printer = Text(names)
-        result["formula"], result["latex"] = printer(e), Latex(names)(e)
-        result["where"] = {name: printer.meaning(part) for part, name in names.items()}
-    return result
+    return _formula(derived, e) | {"value": derived.value(e)}
 
 
 def _small_matrix(derived: NextGeneration) -> dict[str, Any] | None:
@@ -85,6 +115,12 @@ def _small_matrix(derived: NextGeneration) -> dict[str, Any] | None:
 
 
 def _type_number(derived: NextGeneration, states: Sequence[str]) -> dict[str, Any]:
+    if isinstance(derived.model, Indexed):
+        from r0check.output.indexed_record import chosen_states, type_number_in_arrays
+
+        states = chosen_states(derived, states)
+        if not derived.order:
+            return type_number_in_arrays(derived, states)
     try:
         number, V = derived.type_number(states)
     except Singular:
@@ -107,7 +143,7 @@ def _entry(e: Expr) -> str:
 
 
 def _statement(found: Statement) -> dict[str, Any]:
-    return {
+    result: dict[str, Any] = {
         "statement": found.name,
         "verdict": found.verdict,
         "proof": found.proof,
@@ -124,6 +160,14 @@ def _statement(found: Statement) -> dict[str, Any]:
             for d in found.differences
         ],
     }
+    if isinstance(found, Table):
+        for entry, line in zip(result["entries"], found.having("differs"), strict=True):
+            entry |= {} if line.at else {"name": line.name}
+            entry |= {"derived": line.value} if line.value else {}
+            entry |= {"published": line.printed.digits} if line.printed.digits else {}
+        if found.name == "endemic":
+            result["same_threshold"] = found.same_threshold
+    return result
 
 
 def _finite(value: Any) -> Any:

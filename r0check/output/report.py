@@ -16,7 +16,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from r0check.errors import InputError
 from r0check.judging.verification import Judgement
-from r0check.output import sections
+from r0check.output import indexed_sections, sections
 from r0check.output.diagram import Diagram
 from r0check.output.plots import render, sensitivity_bars
 from r0check.source import Source
@@ -43,14 +43,15 @@ def _image(figure: Figure, description: str) -> str:
 
 def _diagram(found: Judgement) -> str:
     try:
-        diagram = Diagram(found.derived)
+        derived, states, remark = indexed_sections.drawn(found.derived)
+        diagram = Diagram(derived, states)
     except InputError:
         return "<p>The model is too large for a diagram.</p>"
-    return _image(diagram.figure, "Flow diagram of the model") + _html(diagram.caption())
+    return _image(diagram.figure, "Flow diagram of the model") + _html(diagram.caption() + remark)
 
 
 def _sensitivity(found: Judgement) -> str:
-    indices = found.derived.sensitivity()
+    indices = indexed_sections.sensitivity(found.derived)
     if not any(indices.values()):
         return "<p>There are no indices: they need values for the parameters, and R0 above 0.</p>"
     return _image(sensitivity_bars(indices), "Sensitivity indices of R0")

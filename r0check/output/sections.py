@@ -11,6 +11,7 @@ from r0check.judging.verification import Judgement
 from r0check.method.derivation import NextGeneration
 from r0check.method.linear import dense
 from r0check.method.model import Model
+from r0check.output import indexed_sections as indexed
 from r0check.output.markdown import (
     MAX_LISTED,
     MAX_ROWS,
@@ -60,6 +61,8 @@ def verdict(found: Judgement) -> str:
 
 
 def model(model: Model, published: Published) -> str:
+    if indexed.has_rules(model):
+        return indexed.model(model)
     maths = Maths()
     rates = list(model.equations.items())[:MAX_LISTED]
     lines = [maths.inline(e, rf"\frac{{d{latex_name(name)}}}{{dt}}") for name, e in rates]
@@ -89,6 +92,8 @@ def disease_free(derived: NextGeneration) -> str:
 
 
 def steps(derived: NextGeneration) -> str:
+    if indexed.has_blocks(derived):
+        return indexed.steps(derived)
     maths, order = Maths(), derived.order
     new = [
         maths.inline(e, rf"\mathcal{{F}}_{{{latex_name(n)}}}")
@@ -155,8 +160,8 @@ def differences(found: Judgement) -> str:
         wrong = [(1, 1)] * (verdict.verdict == "differs")
         parts += [
             f"### The formula: {verdict.verdict.replace('_', ' ')}",
-            maths.beside([[printed]], [[ours]], wrong, title),
-            maths.meanings(),
+            indexed.beside(found)
+            or paragraphs(maths.beside([[printed]], [[ours]], wrong, title), maths.meanings()),
             counterexample(verdict.counterexample) if verdict.counterexample else "",
         ]
     for s in found.statements:
@@ -191,6 +196,8 @@ def warnings(found: Judgement) -> str:
 
 def corrected_latex(found: Judgement) -> str | None:
     """The formula to print, in the paper's own convention where it has one."""
+    if summed := indexed.corrected_latex(found):
+        return summed
     R0 = found.derived.R0 ** CONVENTIONS.get(found.formula.verdict, ex.ONE)
     if not ex.is_closed_form(R0):
         return None

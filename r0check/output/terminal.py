@@ -5,8 +5,21 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from r0check.errors import listing
+from r0check.output.answers import influence_rows, spread_in_words
+
 MOST_READ = 60
 WIDTH, MOST = 100, 8  # characters of a line, and lines of a list
+TITLES = {
+    "disease_free": "disease-free state",
+    "endemic": "endemic equilibrium",
+    "jacobian": "Jacobian",
+    "sensitivity": "sensitivity table",
+}
+
+
+def title(statement: str) -> str:
+    return TITLES.get(statement, statement)
 
 
 def headline(result: dict[str, Any]) -> tuple[str, str]:
@@ -20,12 +33,12 @@ def headline(result: dict[str, Any]) -> tuple[str, str]:
         "differs": "the published formula is not R0",
         "none": "no formula was given to check",
     }[verdict]
-    wrong = [s["statement"] for s in result["statements"] if s["verdict"] == "differs"]
+    wrong = [title(s["statement"]) for s in result["statements"] if s["verdict"] == "differs"]
     if wrong:
         but = "and" if verdict == "differs" else "but"
         return (
             "differs",
-            f"{sentence}, {but} the printed {' and '.join(wrong)} differ{'s' * (len(wrong) == 1)}",
+            f"{sentence}, {but} the printed {listing(wrong)} differ{'s' * (len(wrong) == 1)}",
         )
     if verdict == "none":
         agree = [s["verdict"] not in ("undecided", "illegible") for s in result["statements"]]
@@ -59,10 +72,16 @@ def summary(result: dict[str, Any]) -> str:
         lines += _wrap("For example", f"R0 is {ours} and the formula gives {theirs}, at {at}")
     for found in result["statements"]:
         verdict = found["verdict"] + (" (numeric)" if found["proof"] == "numeric" else "")
-        lines += _wrap(f"Printed {found['statement']}", f"{verdict}. {found['explanation']}")
+        name, words = found["statement"], f"{verdict}. {found['explanation']}"
+        if name in TITLES:
+            lines += _wrap("Printed", f"{title(name)}: {words}")
+        else:
+            lines += _wrap(f"Printed {name}", words)
     lines += ["", *_quantity("R0", result["r0"]), *_matrix(result["r0"]["matrix"])]
     if number := result.get("type_reproduction_number"):
         lines += _quantity(f"T({', '.join(number['states'])})", number)
+    if solved := result.get("solved"):
+        lines += _solved(solved)
     present = [
         f"{name} = {value}" for name, value in result["disease_free"].items() if value != "0"
     ]
@@ -73,7 +92,12 @@ def summary(result: dict[str, Any]) -> str:
     largest = sorted(result["sensitivity"].items(), key=lambda item: -round(abs(item[1] or 0), 9))
     if indices := [f"{name} {index:+.3g}" for name, index in largest[:MOST] if index]:
         lines += _wrap("Sensitivity", ", ".join(indices))
-    lines += _list("Warnings", result["warnings"], most=20)
+    for index, groups in result.get("groups", {}).items():
+        lines += _drivers(index, groups)
+    if spread := result.get("uncertainty"):
+        lines += _uncertainty(spread)
+    said = result.get("solved", {}).get("explanation")
+    lines += _list("Warnings", [w for w in result["warnings"] if w != said], most=20)
     lines += _reading(result.get("reading", []))
     if word == "differs":
         lines += ["", "This judges the file. Check it against the manuscript before you write."]
@@ -93,6 +117,22 @@ def _quantity(name: str, found: dict[str, Any]) -> Iterator[str]:
     yield from _wrap("  value", value)
 
 
+def _solved(solved: dict[str, Any]) -> Iterator[str]:
+    yield from _wrap("Solved", solved["explanation"])
+    if solved["formula"]:
+        yield from _wrap("  formula", f"{solved['parameter']} = {solved['formula']}")
+        yield from _list("  where", [f"{k} = {meaning}" for k, meaning in solved["where"].items()])
+
+
+def _uncertainty(spread: dict[str, Any]) -> Iterator[str]:
+    yield from _wrap("Uncertainty", spread_in_words(spread))
+    rows = [["", "PRCC", "Sobol' first", "Sobol' total"], *influence_rows(spread)]
+    for name, *figures in rows[: MOST + 1]:
+        yield f"  {name[:30]:13}" + "".join(f"{figure:>17}" for figure in figures)
+    if len(rows) > MOST + 1:
+        yield f"  … and {len(rows) - MOST - 1} more: see --json"
+
+
 def _reading(entries: list[dict[str, str]]) -> Iterator[str]:
     if entries:
         yield from ["", "What was read"]
@@ -110,6 +150,16 @@ def _matrix(matrix: dict[str, Any] | None) -> Iterable[str]:
     rows = [" ".join(f"{x or 0:9.4g}" for x in row) for row in matrix["values"] or []]
     about = f"R0 is the spectral radius of this {n}×{n} matrix, which --json gives in full"
     return [*_wrap("  matrix", about), *(" " * 16 + row for row in rows if n <= MOST)]
+
+
+def _drivers(index: str, groups: list[dict[str, Any]]) -> list[str]:
+    """The groups of an index that count most, each with its share of R0 and of the new cases."""
+    ranked = sorted(groups, key=lambda group: -round(group["share_of_r0"], 9))
+    shares = [
+        f"{group['label']}: {group['share_of_r0']:.1%} of R0, {group['share_of_cases']:.1%} of cases"
+        for group in ranked
+    ]
+    return list(_list(f"Groups by {index}", shares))
 
 
 def _list(label: str, items: list[str], most: int = MOST) -> Iterator[str]:

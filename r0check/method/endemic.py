@@ -1,0 +1,95 @@
+"""Equilibria with infection, found numerically at one point of the parameters."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from r0check.algebra import expression as ex
+from r0check.algebra.evaluate import Point
+from r0check.algebra.expression import Expr
+from r0check.method.model import Model
+from r0check.method.spectral import Array
+from r0check.method.vectors import Equations
+
+STARTS = 16
+MAX_STATES = 60
+
+
+def settling_states(model: Model) -> list[str]:
+    """All but those that only count, such as the dead, whose number grows while infection lasts."""
+    used = set(ex.states(*model.equations.values()))
+    return [name for name in model.equations if name in used]
+
+
+class Endemic:
+    """`at_rest` is the disease-free state, which fixes each total that the equations conserve."""
+
+    def __init__(self, model: Model, at_rest: Mapping[str, Expr], point: Point) -> None:
+        self.model, self.states, self.point = model, settling_states(model), point
+        self.rest = np.array([point.float(at_rest[name]) for name in self.states])
+        self.random = np.random.default_rng(0)
+        # Infected equations are taken per case, so that the disease-free state solves none.
+        cases = ex.add(*(ex.state(name) for name in self.states if name in model.infected))
+        self.conditions = [
+            model.equations[name] / (cases if name in model.infected else 1) for name in self.states
+        ]
+        self.totals = self._totals()
+
+    def equations(self, roots: Sequence[Expr]) -> Equations:
+        return Equations(roots, self.states, self.point.values, {})
+
+    def _totals(self) -> list[Expr]:
+        """Each weighted sum of states that never changes, less its value without infection."""
+        rates = self.equations([self.model.equations[name] for name in self.states])
+        samples = rates(self.random.uniform(0.5, 2, (2 * len(self.states), len(self.states))))
+        if not np.isfinite(samples).all():
+            return []
+        size = np.abs(samples).max(axis=0) + 1e-300
+        _, singular, directions = np.linalg.svd(samples / size)
+        totals = []
+        for direction in directions[singular < 1e-13]:
+            weights = np.where(np.abs(direction) > 1e-9, direction / size, 0)
+            terms = (_exact(w) * ex.state(n) for w, n in zip(weights, self.states, strict=True))
+            totals.append(ex.add(*terms) - _exact(weights @ np.nan_to_num(self.rest)))
+        return totals
+
+    def conserves(self, x: Sequence[float]) -> bool:
+        """Whether a state has the totals of the disease-free one."""
+        if not self.totals:
+            return True
+        gaps, weights = self.equations(self.totals).linearised(np.array([x]))
+        return bool((np.abs(gaps) <= 1e-8 * (np.abs(weights) @ np.abs(x))).all())
+
+    def near(self, x: Array) -> Array:
+        """The equilibrium to which one of a nearby point moves."""
+        ends, solved = self.equations([*self.conditions, *self.totals]).newton(x[None])
+        return np.asarray(ends[0] if solved[0] else x * np.nan)
+
+    def _starts(self) -> Array:
+        shares = 10 ** self.random.uniform(-1, 0, (STARTS, len(self.states)))
+        level = np.nanmax(self.rest, initial=0) or 1
+        smaller = 10 ** self.random.uniform(-4, 0, (STARTS, 1))
+        return np.asarray(shares * np.where(self.rest > 0, self.rest, level * smaller))
+
+    def equilibria(self, hints: Mapping[str, Expr]) -> Array:
+        """Some, a row each. Those that fit the `hints` are looked for whatever their signs."""
+        starts = self._starts()
+        hinted = starts.copy()
+        for name, e in [*hints.items()] * 2:
+            hinted[:, self.states.index(name)] = self.equations([e])(hinted)[:, 0]
+        conditions = [*self.conditions, *self.totals]
+        both = self.equations([*conditions, *(ex.state(name) - e for name, e in hints.items())])
+        plain = self.equations(conditions)
+        ends = [plain.newton(hinted, signed=True)]
+        ends += [both.newton(hinted, signed=True), plain.newton(starts)]
+        ends.append(plain.newton(np.where(hinted == 0, 0, starts)))
+        x = np.concatenate([x[solved] for x, solved in ends])
+        infected = [name in self.model.infected for name in self.states]
+        size = np.abs(x).max(axis=1, initial=0)
+        bounded = size < 1e12 * (np.nanmax(self.rest, initial=0) or 1)
+        return np.asarray(x[(np.abs(x[:, infected]).max(axis=1) > 1e-13 * size) & bounded])
+
+
+def _exact(value: float) -> Expr:
+    return ex.number(Fraction(value))
