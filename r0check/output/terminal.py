@@ -156,8 +156,8 @@ def _drivers(index: str, groups: list[dict[str, Any]]) -> list[str]:
     """The groups of an index that count most, each with its share of R0 and of the new cases."""
     ranked = sorted(groups, key=lambda group: -round(group["share_of_r0"], 9))
     shares = [
-        f"{group['label']}: {group['share_of_r0']:.1%} of R0, {group['share_of_cases']:.1%} of cases"
-        for group in ranked
+        f"{g['label']}: {g['share_of_r0']:.1%} of R0, {g['share_of_cases']:.1%} of cases"
+        for g in ranked
     ]
     return list(_list(f"Groups by {index}", shares))
 
