@@ -70,10 +70,10 @@ def same_threshold(R0: Expr, printed: Expr, sampler: Sampler) -> bool | None:
 def is_one_with(leader: Expr, other: Expr, sampler: Sampler) -> bool | None:
     """Whether `other` is 1 wherever `leader` can be brought to 1, if that is anywhere."""
     found = None
-    most = max(2, sampler.count // 6)
+    most, within = max(2, sampler.count // 6), 1e-8 if sampler.derived.seasons else 1e-13
     for start in chain(islice(sampler.corners(leader, other), most), sampler.points(most)):
-        if point := sampler.steer(start, leader, 1, 1e-13):
-            if not math.isclose(point.float(other), 1, rel_tol=1e-8):
+        if point := sampler.steer(start, leader, 1, within):
+            if not math.isclose(point.float(other), 1, rel_tol=max(1e-8, 1000 * within)):
                 return False
             found = True
     return found

@@ -10,6 +10,7 @@ from r0check.algebra.evaluate import Point, same
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing
+from r0check.judging.averaged import averaged_formula
 from r0check.judging.causes import CONVENTIONS, WORDS, Causes, populations, quantities
 from r0check.judging.compare import compare, require_settled, same_threshold
 from r0check.judging.sampling import Sampler
@@ -67,7 +68,9 @@ class FormulaVerdict:
 
     @cached_property
     def cause(self) -> str | None:
-        return self._causes.of_R0() if self.point else None
+        if not self.point:
+            return None
+        return averaged_formula(self.printed, self.sampler) or self._causes.of_R0()
 
     @property
     def mended(self) -> Expr | None:

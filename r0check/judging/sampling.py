@@ -38,6 +38,8 @@ class Sampler:
         size += 3000 * len(
             [e for e in self.derived.equilibrium.values.values() if e.op == "numeric"]
         )
+        if self.derived.seasons and not ex.is_closed_form(self.derived.R0):
+            size += 20_000
         return max(FEWEST_POINTS, min(MOST_POINTS, WORK // size))
 
     def _candidates(self) -> Iterator[Point]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from r0check.algebra.derivative import gradient
 from r0check.algebra.expression import ZERO
 from r0check.errors import listing
+from r0check.judging.averaged import averaged_value
 from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import require_settled
 from r0check.judging.formula import FormulaVerdict
@@ -47,6 +48,8 @@ def judge_value(digits: str, formula: FormulaVerdict) -> Statement:
     if formula.verdict == "differs" and matches(digits, derived.value(formula.printed)):
         follows = "The number follows from the published formula."
         return Statement("value", "differs", f"{gap} {follows}", reaches_r0=True)
+    if average := averaged_value(lambda value: matches(digits, value), derived):
+        return Statement("value", "differs", f"{gap} {average}", reaches_r0=True)
     slopes = gradient(expected, derived.point)
     slack = sum(abs(slope) * model.rounding.get(name, 0) for name, slope in slopes.items())
     if matches(digits, values[conventions[0]], slack):

@@ -18,6 +18,7 @@ from r0check.judging.value import judge_value
 from r0check.method.derivation import NextGeneration, exponents, fix_exponents
 from r0check.method.infected import with_infected
 from r0check.method.model import Model
+from r0check.method.thresholds import doubts
 from r0check.published import Published
 
 
@@ -58,6 +59,7 @@ class Judgement:
         self.failures = self.sampler.failures()
         self.warnings += [f"{assumption} fails: {why}" for assumption, why in self.failures]
         self.warnings += self.sampler.assumptions.unconserved()
+        self.warnings += doubts(self.derived, self.derived.point)
         return self
 
 

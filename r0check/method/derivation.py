@@ -17,6 +17,7 @@ from r0check.method.flows import Flow, cut
 from r0check.method.linear import Matrix, Singular, Solver, entries, numbers, product
 from r0check.method.model import Model
 from r0check.method.points import generic, typical
+from r0check.method.seasons import Seasons
 
 
 class NextGeneration:
@@ -31,7 +32,8 @@ class NextGeneration:
             own = set(ex.symbols(model.equations[name]))
             if extra := [n for n in ex.symbols(model.new_infections[name]) if n not in own]:
                 raise InputError(f"[new_infections] {name}: its equation has no {listing(extra)}.")
-        self.equilibrium = disease_free.find(model)
+        self.seasons = Seasons(model, model.period) if model.period else None
+        self.equilibrium = self.seasons.equilibrium if self.seasons else disease_free.find(model)
         self.at = at_states(self.equilibrium.values)
         self.notes = [*model.notes, *self.equilibrium.notes]
         self._tidy: Callable[[Expr], Expr] = cache(self._simplify)
@@ -54,10 +56,15 @@ class NextGeneration:
                 "never ends (assumption A5). Add the outflow, or drop the state from infected if "
                 "it infects nobody."
             ) from None
+        self.averaged: Expr | None = None  # with seasons, F, V and K are the averaged system's
+        if self.seasons:
+            self.averaged, self.R0 = self.R0, self.seasons.radius(self.new_infections)
         if self.R0.is_zero():
             self.notes.append("R0 is 0: at this disease-free state no infection leads to another.")
         if self.K_S is None:
             self.notes.append("Solving with V passed its budget, so R0 is found numerically.")
+        if self.seasons:
+            self.K_S = None
 
     @cached_property
     def flows(self) -> list[Flow]:
@@ -77,7 +84,8 @@ class NextGeneration:
         position, found = {name: i for i, name in enumerate(rates)}, Matrix()
         for name, rate in rates.items():
             with place(f"[equations] {name}, at the disease-free state"):
-                slopes = linearise(rate, self.at, self.model.ranges)
+                steady = self.seasons.average(rate) if self.seasons else rate
+                slopes = linearise(steady, self.at, self.model.ranges)
                 states = sorted(filter(position.__contains__, slopes), key=position.__getitem__)
                 row = ((state, self._tidy(slopes[state])) for state in states)
                 found[name] = {state: slope for state, slope in row if not slope.is_zero()}
@@ -96,6 +104,9 @@ class NextGeneration:
 
     def matrix(self, name: str) -> Matrix:
         """One of the matrices that papers print. Only this asks for columns of V⁻¹ beyond need."""
+        if name == "T" and self.model.discrete:  # the survivors of a step, I - V
+            negated = self.matrix("Sigma")
+            return {i: row | {i: self._tidy(ONE + row.get(i, ZERO))} for i, row in negated.items()}
         if name in ("F", "T", "V"):
             return self.V if name == "V" else self.F
         if name == "Sigma":
@@ -120,6 +131,8 @@ class NextGeneration:
         for i, j, e in entries(self.F):
             if i not in states:
                 V[i][j] = V[i].get(j, ZERO) - e
+        if self.seasons:
+            return self.seasons.radius({name: self.new_infections[name] for name in states}), V
         F = {name: self.F[name] if name in states else {} for name in self.order}
         return self._radius(F, Solver(V, self.generic))[1], V
 

@@ -28,6 +28,8 @@ def new_flows(model: Model, flows: list[Flow]) -> list[Flow]:
     infected, lost, point = set(model.infected), losses(flows), typical(model)
 
     def is_transition(flow: Flow) -> bool:
+        if model.discrete and flow.shape.op == "state":
+            return True  # survivors
         rates = defaultdict(list)
         for loss in lost.get(flow.shape, ()):
             if loss.state not in infected:

@@ -38,10 +38,7 @@ def of_its_kind(model: Model, kinds: set[str], has_lags: bool) -> Model:
         )
     if model.caputo:
         _check_orders(model)
-    model = _with_seasons(model)
-    if model.period or model.discrete:
-        raise InputError("maps and seasonal models are not handled.")
-    return model
+    return _with_seasons(model)
 
 
 def _if_unsaid_map(model: Model, has_lags: bool) -> Model:

@@ -1,0 +1,32 @@
+"""Whether what was printed for a seasonal model is the R0 of its time-averaged system."""
+
+from collections.abc import Callable
+
+from r0check.algebra.expression import HALF, ONE, Expr, number
+from r0check.judging.compare import compare
+from r0check.judging.sampling import Sampler
+from r0check.method.derivation import NextGeneration
+
+_POWERS = {"": ONE, "the square of ": number(2), "the square root of ": HALF}
+
+
+def averaged_formula(printed: Expr, sampler: Sampler) -> str | None:
+    """The cause of a difference, as a clause."""
+    derived = sampler.derived
+    for words, power in _POWERS.items() if derived.averaged else ():
+        if derived.averaged and compare(derived.averaged**power, printed, sampler):
+            return f"it is {words}R0 of the time-averaged system{_sides(derived)}"
+    return None
+
+
+def averaged_value(matches: Callable[[float | None], bool], derived: NextGeneration) -> str | None:
+    if derived.averaged and matches(derived.value(derived.averaged)):
+        return f"The number matches R0 of the time-averaged system{_sides(derived)}."
+    return None
+
+
+def _sides(derived: NextGeneration) -> str:
+    R0, averaged = derived.value(derived.R0), derived.value(derived.averaged or ONE)
+    if R0 is None or averaged is None or not (R0 - 1) * (averaged - 1) < 0:
+        return ""
+    return ", and at the file's values the two lie on opposite sides of 1"
