@@ -16,6 +16,7 @@ from r0check.judging.sampling import Sampler
 from r0check.judging.statement import Statement
 from r0check.judging.value import judge_value
 from r0check.method.derivation import NextGeneration, exponents, fix_exponents
+from r0check.method.indexed.system import Indexed
 from r0check.method.infected import with_infected
 from r0check.method.model import Model
 from r0check.method.thresholds import doubts
@@ -65,6 +66,15 @@ class Judgement:
 
 @np.errstate(all="ignore")  # a point that overflows is simply not used
 def judge(model: Model, published: Published) -> Judgement:
+    if isinstance(model, Indexed):
+        from r0check.judging.indices import judge_indexed
+
+        return judge_indexed(model, published)
+    return judge_cells(model, published)
+
+
+def judge_cells(model: Model, published: Published) -> Judgement:
+    """For a model that has a symbol for each of its states and parameters."""
     model = with_infected(replace(model, infected=model.infected or published.order or []))
     model, fix = fix_exponents(model, _counts(model, published.R0))
     published = replace(
