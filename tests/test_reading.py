@@ -79,6 +79,21 @@ SAME = {
         file("S = 1 − βSI − S; I = βSI − γII", "β/γI", ranges="γI = [0, 9]"),
         file("S = 1 - beta*S*I - S; I = beta*S*I - gammaI*I", "beta/gammaI"),
     ),
+    "letters in another order": (
+        file(
+            "I_h = abI_v − γI_h; I_v = acI_h − μI_v",
+            "a²bcN_h/(γμ)",
+            "I_h I_v",
+            ranges="N_h = [0, 1]",
+        ),
+        file(
+            "I_h = a*b*I_v - gamma*I_h; I_v = a*c*I_h - mu*I_v", "a^2*b*c*N_h/(gamma*mu)", "I_h I_v"
+        ),
+    ),
+    "time in an angle": (
+        file("I = β(t)I − I", definitions="β(t) = β0[1 + εcos(2πt)]"),
+        file("I = beta0*(1 + epsilon*cos(2*pi*t))*I - I"),
+    ),
     "saturation": (
         file("I = βI(1 + αI)/(1 + κI) − γI"),
         file("I = beta*I*(1 + alpha*I)/(1 + kappa*I) - gamma*I"),
@@ -135,6 +150,7 @@ WHOLE = {
     "kR": file("S = 1 − βSI + kR; I = βSI − γI; R = γI − R", parameters="kR = 1"),
     "death eps": file("S = Λ − βSI − death S; I = βSI − (eps + s + h)I"),
     "beta_hv": file("S = Λ − beta_hv SI − μS; I = beta_hv SI − (beta_h + v)I"),
+    "Tmax": file("T = rT(1 − T/Tmax) − βTI; I = βTI − δI"),
     "Nh betah": file("Sh = Λ − βhShI/Nh − μSh; I = βhShI/Nh − βI"),
 }
 
@@ -167,6 +183,7 @@ ASKED = {
         "− μhSh", "+ μhSh"
     ),
     "bS": file("S = bS - b*S*I - m*S; I = b*S*I - g*I"),
+    "βeB": file("I = βeB + βhI − γI; B = eI − δB"),
     "bL mg": file(PLAIN, "bL/mg"),
     "abI": file("I = βI − abI", parameters="a = 1; b = 1; ab = 1"),
 }
@@ -190,6 +207,7 @@ REFUSED = {
     "f is an unspecified function": file("S = 1 - f(S, I); I = f(S, I) - I"),
     "beta is an unspecified function": file("I = beta(t)*I - I"),
     "g is an unspecified function": file("I = g(I/N) - I"),
+    "lost its power": file("I = βe−μτI(t−τ) − γI"),
     "switch": file("I = if(t < 5, b, 0)*I - I"),
     "second derivative": file("I'' = -I"),
     "Caputo's": file("^{ABC}D^α I = b*I - I"),

@@ -48,3 +48,32 @@ def by_lag(e: Expr) -> list[Expr]:
     if sum(map(len, parts)) ** 2 > MAX_TERMS:
         return [e]
     return [ex.mul(*factors) for factors in product(*parts)]
+
+
+def lags_on_states(e: Expr) -> Expr:
+    """With each lag moved inwards, so that N(t - τ) is S(t - τ) + I(t - τ)."""
+
+    def inwards(node: Expr) -> Expr:
+        if node.op != "lag":
+            return node
+        value, lag = node.args
+        earlier = {part: ex.lagged(part, lag) for part in map(ex.state, ex.states(value))}
+        for part in ex.nodes([value]):
+            if part.op == "lag":
+                earlier[part] = ex.lagged(part.args[0], part.args[1] + lag)
+        return ex.substitution(earlier)(value)
+
+    return ex.transform(e, inwards)
+
+
+def with_past_states(
+    equations: dict[str, Expr],
+) -> tuple[dict[str, Expr], dict[str, tuple[str, Expr]]]:
+    """The equations with a new state for each earlier value, and each one's state and lag."""
+    equations = {name: lags_on_states(e) for name, e in equations.items()}
+    past = {
+        node: f"past {node.key.hex()}" for node in ex.nodes(equations.values()) if node.op == "lag"
+    }
+    replace = ex.substitution({node: ex.state(name) for node, name in past.items()})
+    meanings = {name: (node.args[0].data, node.args[1]) for node, name in past.items()}
+    return {name: replace(e) for name, e in equations.items()}, meanings

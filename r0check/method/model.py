@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from r0check.algebra.expression import Expr, symbols
+from r0check.algebra.expression import ZERO, Expr, symbols
 from r0check.algebra.printing import latex, latex_name
 from r0check.algebra.proof import Ranges
 
@@ -39,8 +39,8 @@ class Model:
 
     @cached_property
     def parameters(self) -> list[str]:
-        tables = self.equations, self.disease_free, self.written
-        return symbols(*(e for table in tables for e in table.values()))
+        tables = self.equations, self.disease_free, self.written, self.caputo
+        return symbols(*(e for table in tables for e in table.values()), self.period or ZERO)
 
     def as_written(self) -> Iterator[tuple[str, Expr]]:
         """The two sides of each equation, the left one in LaTeX."""

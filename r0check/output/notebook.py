@@ -15,7 +15,9 @@ from r0check.algebra.printing import latex_name
 from r0check.errors import InputError
 from r0check.judging.verification import Judgement
 from r0check.method.points import bounds
+from r0check.method.thresholds import doubts
 from r0check.output.markdown import MAX_LISTED, literal, table
+from r0check.output.notebook_kinds import ODE, SEASONS, of_kind
 from r0check.output.python import Python
 from r0check.output.record import short_names
 
@@ -42,7 +44,8 @@ for target, moved in nb.either_side(model).items():
 ax.set(xlabel="Time, in the unit of the rates", ylabel="Infected, relative to the start")
 ax.legend()
 nb.publish(fig, "**Either side of the threshold.** An illustration.")""",
-    "no simulation": 'print("Left out: no values were found that put R0 on both sides of 1.")',
+    "outcome": """print(f"At R0 = {target}, infection {'grows' if run.grows else 'dies out'}.")""",
+    "no simulation": 'print("Left out: no valid values were found on both sides of R0 = 1.")',
     "sensitivity": """caption = "**Sensitivity indices**, at the model's values. An illustration."
 nb.publish(nb.sensitivity_bars(derived.sensitivity), caption)""",
     "no sensitivity": 'print("Left out: the indices need a value for every parameter of R0.")',
@@ -60,14 +63,18 @@ def notebook(found: Judgement) -> Any:
     blanks = _Blanks(found).filled()
     book = jupytext.reads(TEMPLATE, "md:myst")
     for cell in book.cells:  # filled after the cells are cut, so that no text can start a new one
-        cell.source = re.sub(r"@(\w+)", lambda blank: blanks[blank[1]], cell.source).strip()
+        source = re.sub(
+            r"(?m)^@(\w+)\n", lambda line: line[0] if blanks[line[1]] else "", cell.source
+        )
+        cell.source = re.sub(r"@(\w+)", lambda blank: blanks[blank[1]], source).strip()
     return book
 
 
 def _variables() -> set[str]:
     """The names that the notebook's own code uses."""
     cells = [c.source for c in jupytext.reads(TEMPLATE, "md:myst").cells if c.cell_type == "code"]
-    trees = [ast.parse(re.sub(r"@\w+", "R_0", code)) for code in [*cells, *CODE.values()]]
+    cells += [*CODE.values(), ODE["numeric"], SEASONS["numeric"], "equations, averaged, e"]
+    trees = [ast.parse(re.sub(r"@\w+", "R_0", code)) for code in cells]
     return {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}
 
 
@@ -87,6 +94,7 @@ class _Blanks:
             *self.model.disease_free.values(),
             *self.printed,
             found.published.R0 or ex.ZERO,
+            self.model.period or ex.ZERO,
         ]
         self.names = short_names(self.derived, *self.inputs, self.derived.R0)
         self.code, self.defined = Python(_variables(), self.names), set[Expr]()
@@ -135,9 +143,20 @@ class _Blanks:
         more = f"\n\n… and {len(rows) - MAX_LISTED} more." * (len(rows) > MAX_LISTED)
         return table(["Symbol", "Kind", "Value"], rows[:MAX_LISTED]) + more
 
+    def _simulation(self) -> str:
+        """Where a delayed loss may break the threshold, the outcome is told, and not asserted."""
+        sampler = self.found.sampler
+        sides = [] if sampler.tolerated else list(sampler.either_side(0.05).values())
+        if len(sides) < 2:
+            return CODE["no simulation"]
+        if any(doubts(self.derived, at) for at in sides):
+            return CODE["simulation"].replace("assert run.grows == (target > 1)", CODE["outcome"])
+        return CODE["simulation"]
+
     def filled(self) -> dict[str, str]:
         model, derived, code, sampler = self.model, self.derived, self.code, self.found.sampler
-        parameters, free = ex.symbols(*self.inputs), derived.equilibrium.free
+        parameters = list(dict.fromkeys([*ex.symbols(*self.inputs), *model.parameters]))
+        free = derived.equilibrium.free
         if not ex.is_closed_form(*derived.equilibrium.values.values()) and derived.missing(
             derived.R0
         ):
@@ -159,13 +178,14 @@ class _Blanks:
         size = "small" if len(derived.order) <= 14 and cyclic <= 3 else "large"
         if len(derived.order) > 14 or derived.R0.size > 5000:
             size = "too large"
-        crosses = not sampler.tolerated and len(sampler.either_side(0.05)) == 2
         definitions = self._definitions(*self.inputs)
         return {
             "title": literal(model.name),
             "source": f"Source: {literal(model.source)}" * bool(model.source),
             "symbol_table": self._table(parameters),
-            "symbols": self._symbols([*model.equations, *parameters]),
+            "symbols": self._symbols(
+                [*model.equations, *parameters, *(["t"] if model.period else [])]
+            ),
             "definitions": definitions,
             "odes": self._by_state(model.equations),
             "infected": f"[{', '.join(map(code.name, model.infected))}]",
@@ -180,10 +200,10 @@ class _Blanks:
             "stand_ins": "" if own else " Some values here are stand-ins.",
             "numbers": _mapping(numbers),
             "agreement": CODE["agreement"] * (closed and not sampler.tolerated),
-            "simulation": CODE["simulation" if crosses else "no simulation"],
+            "simulation": self._simulation(),
             "sensitivity": CODE[
                 "sensitivity" if any(derived.sensitivity().values()) else "no sensitivity"
             ],
             "published": self._published(),
             "verdict": repr((self.found.formula.verdict, self.found.contradicted)),
-        }
+        } | of_kind(derived, code)

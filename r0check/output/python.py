@@ -32,6 +32,8 @@ class Python(Text):
         return self._variables[name]
 
     def _spell(self, e: Expr) -> Piece:
+        if e == ex.PI:
+            return "sp.pi", ATOM
         scale, rest = ex.coefficient(e)
         if isinstance(scale, Fraction):  # Python would divide these into a float
             rational = f"sp.Rational({scale.numerator}, {scale.denominator})"

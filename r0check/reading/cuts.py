@@ -43,7 +43,7 @@ def cuts(word: str, is_known: Test, is_population: Test) -> list[list[str]]:
                 longer += [
                     (new + len(re.findall(_LETTER, part)), [*way, part])
                     for new, way in before
-                    if not way or is_population(way[-1]) or _stands_apart(way[-1], part)
+                    if not way or _stands_apart(way[-1], part, is_population)
                 ]
         ways[end] = sorted(longer, key=lambda way: (way[0], len(way[1])))[:MAX_WAYS]
     unexplained, best = ways[len(word)][0]
@@ -69,9 +69,9 @@ def _joints(word: str, is_known: Test) -> Iterator[int]:
     yield len(word)
 
 
-def _stands_apart(previous: str, part: str) -> bool:
+def _stands_apart(previous: str, part: str, is_population: Test) -> bool:
     """Whether a new name is plainly not the subscript of the one before it."""
-    if not part[0].isascii():
+    if not part[0].isascii() or (is_population(previous) and part[0].isupper() and len(part) > 1):
         return True
     has_subscript = re.search(r"[\d_‿]", part)
     return bool(has_subscript and (part[0].isupper() or re.search(r"[\d_‿]", previous)))

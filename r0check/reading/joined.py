@@ -144,10 +144,10 @@ class _Joined:
         chosen = {*typeset, *names.cuts}
         names.learn(w for w in self.open if w in self.in_model and w not in chosen)
         inside = {letter for word in typeset if word in self.in_model for letter in letters(word)}
-        for word in typeset:  # the factors of a printed formula are the model's, in another order
-            reordered = word not in self.in_model and set(letters(word)) <= inside - self.subscripts
-            if reordered and word[1:].islower() and not self.cuts(word):
-                names.learn(letters(word))
+        printed = [w for w in typeset if w not in self.in_model]
+        for part in [part for word in printed for part in (self.cuts(word) or [[word]])[0]]:
+            if part[1:].islower() and set(letters(part)) <= inside - self.subscripts:
+                names.learn(letters(part))  # the model's own factors, in another order
         for _ in range(2):
             names.learn([p for w in typeset for way in self.cuts(w) for p in way if is_symbol(p)])
         for word in typeset:
@@ -157,6 +157,17 @@ class _Joined:
             else:
                 names.cuts[word] = [word]
                 names.learn([word])
+        self._doubt_siblings()
+
+    def _doubt_siblings(self) -> None:
+        """Beside the name βh, βe may be a name too, even where e is a parameter."""
+        cuts = self.names.cuts
+        parts = {part for way in cuts.values() for part in way}
+        heads = {part[0] for part in parts if re.fullmatch("[α-ω][a-z]", part)}
+        for word, way in cuts.items():
+            for head, part in zip(way, way[1:], strict=False):
+                if head in heads and re.fullmatch("[a-z]", part) and not self.is_population(part):
+                    self.names.doubt(word, way)
 
     def notes(self) -> Iterator[str]:
         whole = [word for word in self.open if word not in self.names.cuts]

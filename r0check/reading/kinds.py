@@ -18,6 +18,8 @@ from r0check.method.delays import lags, undelayed, without_lags
 from r0check.method.model import Model
 from r0check.method.points import typical
 
+UP_TO_ONE = Fraction(0), Fraction(1)
+
 
 def of_its_kind(model: Model, kinds: set[str], has_lags: bool) -> Model:
     """`kinds` are those that the keys of the equations name."""
@@ -38,6 +40,8 @@ def of_its_kind(model: Model, kinds: set[str], has_lags: bool) -> Model:
         )
     if model.caputo:
         _check_orders(model)
+        orders = [order.data for order in model.caputo.values() if order.op == "symbol"]
+        model = replace(model, ranges={**dict.fromkeys(orders, UP_TO_ONE), **model.ranges})
     return _with_seasons(model)
 
 

@@ -57,11 +57,12 @@ class Reader:
         self.names.clock = self.keys["equations"][0].clock
         self.tables = {table: self._by_name(table) for table in TABLES}
         self._check_roles()
-        self.notes = self._read_words()
         self.known = {name: ex.state(name) for name in self.tables["equations"]}
         timed = "t" not in self.names.declared and any(map(_WAVE.search, texts))
         if timed or "period" in data:
             self.known.setdefault("t", ex.TIME)
+            self.names.learn(["t"])
+        self.notes = self._read_words()
         self._at_rest: dict[str, str] = {}  # definitions that hold an S*, with that text
         self._definitions()
 

@@ -22,7 +22,9 @@ SWITCH = (
     "a switch or a pulse is not handled. Write the rate that holds without infection, or use Max "
     "and Min."
 )
+LOST_POWER = "ambiguous: this looks like an exponential that lost its power. Write exp(-mu*tau)."
 _FORMULAS = [
+    (LOST_POWER, r"(?<![a-z_])(?P<name>e)-(?:\w*|\([^()]*\)) ?τ"),
     (INTEGRAL, r"∫|\\int|\b(?P<name>int|[Ii]ntegral|[Ii]ntegrate|quad)\s*[(\[]|\bint_\S+\^"),
     (PARTIAL, r"[∂∇]|\\partial|\\nabla|\b(?P<name>[Ll]aplacian|diff|grad|div)\s*\("),
     (NOISE, r"(?<![a-z])d(?P<name>[WB]\w*?)\s*(?:\(t\)|/\s*dt|_t\b)|\)[\s*]*dt\b.*d[WB]"),
