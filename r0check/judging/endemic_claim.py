@@ -28,7 +28,8 @@ from r0check.method.points import bounds, shortened
 from r0check.method.spectral import Array
 from r0check.published import Entry
 
-CLOSE, TRIALS = 1e-7, 7
+CLOSE = 1e-7
+MOST_POINTS, ENOUGH = 9, 3  # at which equilibria are looked for, and that must tell the same
 ABOVE = (2.5, 1.4, 6)  # values of R0 to which points are steered
 
 
@@ -123,8 +124,12 @@ class Claim:
         )
 
     def _trial(self, point: Point) -> Trial | None:
-        system = self.system(point)
-        trials = [Trial(system, x) for x in system.equilibria(self.relations)]
+        system, trials = self.system(point), list[Trial]()
+        for x in system.equilibria(self.relations):
+            if not any(np.allclose(x, trial.x, rtol=CLOSE, atol=0) for trial in trials):
+                trials.append(Trial(system, x))
+                if not self._broken(trials[-1]):
+                    break
         return min(trials, key=lambda t: (len(self._broken(t)), (t.x < 0).any()), default=None)
 
     def _broken(self, trial: Trial) -> list[str]:
@@ -139,11 +144,14 @@ class Claim:
         if self.substitutes or not self.relations:
             return True
         points = list(dict.fromkeys(point for point, _ in self.unmet)) or self.points
-        trials = list(islice(filter(None, map(self._trial, points)), TRIALS))
-        failed = [trial for trial in trials if self._broken(trial)]
-        if failed and (self.complete or 2 * len(failed) > len(trials)):
-            return min(failed[:3], key=lambda t: (-len(self._broken(t)), (t.x < 0).any()))
-        return len(trials) >= 3 and not self.unmet
+        passed, failed = list[Trial](), list[Trial]()
+        for trial in filter(None, map(self._trial, points[:MOST_POINTS])):
+            (failed if self._broken(trial) else passed).append(trial)
+            if ENOUGH in (len(passed), len(failed)):
+                break
+        if failed and (self.complete or len(failed) > max(1, len(passed))):
+            return min(failed, key=lambda t: (-len(self._broken(t)), (t.x < 0).any()))
+        return len(passed) == ENOUGH and not self.unmet
 
     @cached_property
     def lines(self) -> list[Line] | None:
@@ -192,7 +200,7 @@ class Claim:
     @cached_property
     def _at_table(self) -> Array | None:
         """The equilibrium at the file's values that is nearest to the printed digits."""
-        x = self.system(self.judge.table).equilibria({})
+        positive = [x for x in self.system(self.judge.table).equilibria({}) if (x >= 0).all()]
         digits = {n: float(entry.digits) for n, entry in self.entries.items() if entry.digits}
         columns, printed = list(map(self.states.index, digits)), np.array([*digits.values()])
 
@@ -201,7 +209,7 @@ class Claim:
                 np.sum(abs(row[columns] - printed) / (row[columns] + abs(printed) + 1e-99))
             )
 
-        return min(x[(x >= 0).all(axis=1)], key=distance, default=None)
+        return min(positive, key=distance, default=None)
 
     def _judge_digits(self, line: Line) -> None:
         def value_at(point: Point) -> float:

@@ -11,10 +11,11 @@ from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.polynomial import tidy
 from r0check.algebra.printing import brief
-from r0check.algebra.proof import branches
+from r0check.algebra.proof import branches, certain_sign
 from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS
 from r0check.judging.compare import require_settled
+from r0check.judging.formula import Counterexample
 from r0check.judging.lines import Judge, Line, Meaning, Table, faults, leeway, tabulate
 
 MAX_SIZE = 2000  # nodes of an R0 whose indices are written as formulas
@@ -115,12 +116,21 @@ def _lines(judge: Judge, R0: Expr, meaning: Meaning) -> list[Line]:
             line.proof = "symbolic" if derived == entry.formula else line.proof
         else:
             line = judge.line(name, derived, meaning.of(entry))
-            if entry.digits and line.verdict == "differs":
-                line = Line(
-                    name, entry, derived, "undecided", missing=judge.derived.missing(derived)
-                )
+            if entry.digits and line.verdict != "agrees":
+                line = _by_sign(judge, Line(name, entry, derived))
         lines.append(line)
     return lines
+
+
+def _by_sign(judge: Judge, line: Line) -> Line:
+    """Digits cannot be checked without the values, unless no values would give their sign."""
+    printed = line.printed.formula or ex.ZERO
+    if certain_sign(line.derived * printed, judge.model.ranges) == -1:
+        point = judge.sampler.points(1)[0]
+        line.verdict, line.example = "differs", Counterexample.at(point, line.derived, printed, [])
+    else:
+        line.verdict, line.missing = "undecided", judge.derived.missing(line.derived)
+    return line
 
 
 def _causes(judge: Judge, table: Table, R0: Expr, meaning: Meaning) -> Iterator[str]:
@@ -136,7 +146,10 @@ def _causes(judge: Judge, table: Table, R0: Expr, meaning: Meaning) -> Iterator[
     inverted = {line.name for line in _lines(judge, R0**-1, meaning) if _hold([line])}
     if flipped := [line.name for line in wrong if line.name in inverted]:
         yield f"For {listing(flipped)}, only the sign is wrong."
-    slopes = gradient(R0, judge.table)
+    signs = [(d.counterexample.derived, d.counterexample.published) for d in table.differences]
+    if opposite := [line.name for line, (a, b) in zip(wrong, signs, strict=True) if a * b < 0]:
+        yield f"For {listing(opposite)}, the sign is wrong."
+    slopes = {} if judge.derived.missing(R0) else gradient(R0, judge.table)
     if all(_is_slope(line, slopes.get(line.name, 0)) for line in wrong):
         yield "What is printed is ∂R0/∂p, without the factor p/R0."
 

@@ -96,6 +96,8 @@ def _fit(judge: Judge, form: Form, meaning: Meaning) -> tuple[int, Form, Meaning
     point = judge.table if room.any() else judge.derived.generic
     ours, theirs = _numbers(form.rows, point), _printed(judge, printed, point)
     cost, order = nearest_order(ours, theirs, room)
+    if cost and (turned := nearest_order(ours.T, theirs, room))[0] == 0:
+        order = turned[1]
     rows = [[form.rows[i][j] for j in order] for i in order]
     return cost, Form([form.states[i] for i in order], rows, form.note), meaning
 
@@ -107,7 +109,8 @@ def _room(digits: str) -> float:
 def nearest_order(ours: Array, theirs: Array, room: Array) -> tuple[int, list[int]]:
     """Rows and columns of `ours` that best give `theirs`, by branch and bound within a budget.
 
-    The given order is kept unless another is better. A misplaced zero counts twice.
+    A misplaced zero counts twice. Where no row is left out, another order than the given one
+    must halve the misfit: a few slips are likelier than a chance fit.
     """
 
     def misfit(a: Array, at: tuple[int | slice, int | slice]) -> int:
@@ -122,6 +125,7 @@ def nearest_order(ours: Array, theirs: Array, room: Array) -> tuple[int, list[in
 
     size, steps = len(theirs), count()
     best = misfit(ours[:size, :size], (slice(size), slice(size))), list(range(size))
+    allowed = best[0] / 2 if size == len(ours) else best[0]
 
     def extend(cost: int, order: list[int]) -> None:
         nonlocal best
@@ -130,7 +134,7 @@ def nearest_order(ours: Array, theirs: Array, room: Array) -> tuple[int, list[in
             return
         choices = [(added(order, s), s) for s in range(len(ours)) if s not in order]
         for more, state in sorted(choices):
-            if cost + more < best[0] and next(steps) < MAX_STEPS:
+            if cost + more < best[0] and cost + more <= allowed and next(steps) < MAX_STEPS:
                 extend(cost + more, [*order, state])
 
     extend(0, [])
@@ -176,9 +180,9 @@ def _explain(judge: Judge, table: Table, form: Form) -> None:
             table.add("It follows from the printed disease-free state, where the slip entered.")
     if all(_same_eigenvalues(*pair) for pair in pairs):
         table.reaches_r0 = False
-        table.add("Its eigenvalues are unaffected, and so is what they say of stability.")
+        table.add("The eigenvalues are unaffected, and with them its stability.")
     else:
-        table.add("That changes its eigenvalues.")
+        table.add("That changes the eigenvalues.")
 
 
 def _close(a: Array, b: Array) -> bool:

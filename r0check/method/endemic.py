@@ -1,6 +1,6 @@
 """Equilibria with infection, found numerically at one point of the parameters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -28,6 +28,7 @@ class Endemic:
     def __init__(self, model: Model, at_rest: Mapping[str, Expr], point: Point) -> None:
         self.model, self.states, self.point = model, settling_states(model), point
         self.rest = np.array([point.float(at_rest[name]) for name in self.states])
+        self.level = np.nanmax(self.rest, initial=0) or 1
         self.random = np.random.default_rng(0)
         # Infected equations are taken per case, so that the disease-free state solves none.
         cases = ex.add(*(ex.state(name) for name in self.states if name in model.infected))
@@ -68,12 +69,11 @@ class Endemic:
 
     def _starts(self) -> Array:
         shares = 10 ** self.random.uniform(-1, 0, (STARTS, len(self.states)))
-        level = np.nanmax(self.rest, initial=0) or 1
         smaller = 10 ** self.random.uniform(-4, 0, (STARTS, 1))
-        return np.asarray(shares * np.where(self.rest > 0, self.rest, level * smaller))
+        return np.asarray(shares * np.where(self.rest > 0, self.rest, self.level * smaller))
 
-    def equilibria(self, hints: Mapping[str, Expr]) -> Array:
-        """Some, a row each. Those that fit the `hints` are looked for whatever their signs."""
+    def equilibria(self, hints: Mapping[str, Expr]) -> Iterator[Array]:
+        """Some, perhaps repeated. Those that fit the `hints` come first, whatever their signs."""
         starts = self._starts()
         hinted = starts.copy()
         for name, e in [*hints.items()] * 2:
@@ -81,14 +81,18 @@ class Endemic:
         conditions = [*self.conditions, *self.totals]
         both = self.equations([*conditions, *(ex.state(name) - e for name, e in hints.items())])
         plain = self.equations(conditions)
-        ends = [plain.newton(hinted, signed=True)]
-        ends += [both.newton(hinted, signed=True), plain.newton(starts)]
-        ends.append(plain.newton(np.where(hinted == 0, 0, starts)))
-        x = np.concatenate([x[solved] for x, solved in ends])
-        infected = [name in self.model.infected for name in self.states]
-        size = np.abs(x).max(axis=1, initial=0)
-        bounded = size < 1e12 * (np.nanmax(self.rest, initial=0) or 1)
-        return np.asarray(x[(np.abs(x[:, infected]).max(axis=1) > 1e-13 * size) & bounded])
+        searches = [(plain, starts, False)]
+        if hints:
+            searches = [(both, hinted, True), (plain, hinted, True), *searches]
+        if (hinted == 0).any():
+            searches.append((plain, np.where(hinted == 0, 0, starts), False))
+        for equations, guesses, signed in searches:
+            ends, solved = equations.newton(np.unique(guesses, axis=0), signed)
+            yield from filter(self._has_infection, ends[solved])
+
+    def _has_infection(self, x: Array) -> bool:
+        size, infected = np.abs(x).max(), [name in self.model.infected for name in self.states]
+        return bool(np.abs(x[infected]).max() > 1e-13 * size and size < 1e12 * self.level)
 
 
 def _exact(value: float) -> Expr:

@@ -13,7 +13,7 @@ from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.graph import components
-from r0check.algebra.polynomial import length, tidy
+from r0check.algebra.polynomial import length, positives_first, tidy
 from r0check.algebra.proof import branches
 from r0check.errors import InputError, OverBudget, listing, suggestion
 from r0check.method.assumptions import Assumptions
@@ -78,8 +78,13 @@ def _check(derived: NextGeneration, name: str) -> None:
 
 
 def _formulas(derived: NextGeneration, name: str, target: Expr) -> Iterator[Expr]:
-    """Roots of R0 = target branch by branch, and of det(K - target I) = 0 block by block."""
-    equations = [branch - target for branch in branches(derived.R0, derived.model.ranges)]
+    """Roots of R0 = target, branch by branch, and of det(K - target I) = 0 block by block."""
+    parts = branches(derived.R0, derived.model.ranges)
+    for part in parts:
+        with suppress(ZeroDivisionError):
+            if (root := _inverted(part, target, ex.symbol(name))) and ex.is_closed_form(root):
+                yield root
+    equations = [part - target for part in parts]
     K = derived.K_S or {}
     for block in components(K):
         if 1 < len(block) <= MAX_DETERMINANT:
@@ -93,6 +98,39 @@ def _formulas(derived: NextGeneration, name: str, target: Expr) -> Iterator[Expr
             with suppress(OverBudget, ZeroDivisionError, InputError):
                 roots = [root.get(name) for root in solutions([equation], [name], derived.generic)]
                 yield from (tidy(e) for e in roots if e and ex.is_closed_form(e))
+
+
+def _inverted(e: Expr, value: Expr, unknown: Expr) -> Expr | None:
+    """Where the unknown stands in one place, undo each step around it: that keeps R0's form."""
+    while e != unknown:
+        holders = [arg for arg in e.args if unknown in ex.nodes([arg])]
+        if len(holders) != 1:
+            return None
+        inner, rest = holders[0], [arg for arg in e.args if arg is not holders[0]]
+        match e.op:
+            case "add":
+                value = value - ex.add(*rest)
+            case "mul":
+                value = value / ex.mul(*rest)
+            case "pow" if inner is e.args[0]:
+                value = value ** (ex.ONE / rest[0])
+            case "pow":
+                value = value.log() / rest[0].log()
+            case "exp":
+                value = value.log()
+            case _ if e.op != "name":
+                return None
+        e = inner
+    return _without_leading_minus(value)
+
+
+def _without_leading_minus(e: Expr) -> Expr:
+    """(1 - x)/y in place of -(x - 1)/y."""
+    if e.op == "mul" and ex.coefficient(e)[0] < 0:
+        for factor in e.args:
+            if factor.op == "add":
+                return positives_first(-factor) * -(e / factor)
+    return positives_first(e)
 
 
 def _determinant(rows: list[list[Expr]]) -> Expr:

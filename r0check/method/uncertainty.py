@@ -131,11 +131,14 @@ class _Space:
         negative = [np.broadcast_to(x < 0, n) for x in self.assumed(A)]
         unsound = float(np.any(negative, axis=0).mean())
         if np.ptp(R0) <= 1e-12 * np.abs(R0).max():
-            return R0, *np.zeros((3, d)), unsound  # type: ignore[return-value]
+            return R0, np.zeros(d), np.zeros(d), np.zeros(d), unsound
+        # Sobol' points are spread evenly, so they are their own ranks.
+        prcc = _partial(np.vstack([np.hstack([cube[:d], cube[d:]]), stats.rankdata(R0)]))
+        if d == 1:
+            return R0, prcc, np.ones(1), np.ones(1), unsound
         f_AB = np.array([[self.at(A | {name: B[name]}, n)] for name in self.names])
         sobol = stats.sobol_indices(func={"f_A": f_A[None], "f_B": f_B[None], "f_AB": f_AB}, n=n)
-        ranks = np.vstack([np.hstack([cube[:d], cube[d:]]), stats.rankdata(R0)])
-        return R0, _partial(ranks), sobol.first_order.ravel(), sobol.total_order.ravel(), unsound
+        return R0, prcc, sobol.first_order, sobol.total_order, unsound
 
 
 def _partial(rows: Array) -> Array:

@@ -16,7 +16,7 @@ from r0check.method.spectral import Array, Radius
 Values = Mapping[str, Any]  # of each name: a number, or an array with one for each point
 _FOLDS: dict[str, Any] = {"add": np.add, "mul": np.multiply, "Max": np.maximum, "Min": np.minimum}
 MAX_ENTRIES = 2_000_000  # of the matrices that are held at one time
-MAX_STEPS = 80
+MAX_STEPS = 50
 
 
 class Vectors:
