@@ -31,7 +31,7 @@ def short_names(derived: NextGeneration, *roots: Expr) -> dict[Expr, str]:
 
 def record(found: Judgement, answers: Answers | None = None) -> dict[str, Any]:
     derived, formula = found.derived, found.formula
-    result = {
+    result: dict[str, Any] = {
         "name": found.model.name,
         "r0": _quantity(derived, derived.R0) | {"matrix": _small_matrix(derived)},
         "disease_free": {n: _state(derived, e) for n, e in derived.equilibrium.values.items()},
@@ -45,6 +45,8 @@ def record(found: Judgement, answers: Answers | None = None) -> dict[str, Any]:
         "sensitivity": derived.sensitivity(),
         "warnings": list(found.warnings),
     }
+    if derived.averaged:
+        result["r0"] |= {"averaged": derived.value(derived.averaged)}
     if found.model.reading:
         result["reading"] = [
             {"place": where, "what": what, "read": read}

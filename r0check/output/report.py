@@ -95,6 +95,8 @@ def page(found: Judgement, source: Source) -> str:
         "The corrected formula" if found.formula.verdict == "differs" else "The formula": (
             f"<p>As LaTeX, to copy:</p><pre>{html.escape(latex)}</pre>"
             if latex
+            else "<p>There is no closed form.</p>"
+            if model.period
             else r"<p>There is no closed form.</p><pre>\mathcal{R}_0 = \rho(FV^{-1})</pre>"
         ),
     }

@@ -27,6 +27,7 @@ from r0check.output.terminal import headline, pair
 from r0check.published import Published
 
 LABELS = {"Sigma": r"\Sigma", "V_inverse": "V^{-1}"}
+_AVERAGED = "The steps up to the spectral radius are those of the time-averaged system."
 
 
 def _names(states: list[str]) -> str:
@@ -64,10 +65,12 @@ def model(model: Model, published: Published) -> str:
     if indexed.has_rules(model):
         return indexed.model(model)
     maths = Maths()
-    rates = list(model.equations.items())[:MAX_LISTED]
-    lines = [maths.inline(e, rf"\frac{{d{latex_name(name)}}}{{dt}}") for name, e in rates]
+    rates = list(model.as_written())[:MAX_LISTED]
+    lines = [maths.inline(right, left) for left, right in rates]
     used = set(ex.nodes([*model.equations.values(), published.R0 or ex.ZERO]))
     named = [e for name, e in model.definitions.items() if e in used and e.op == "name"]
+    written = {e.data: e for e in ex.nodes(model.written.values()) if e.op == "name"}
+    named = [written.get(e.data, e) for e in named]
     where = [maths.inline(e.args[0], latex_name(e.data)) for e in named[:MAX_LISTED]]
     values = [f"${latex_name(name)} = {number(float(x))}$" for name, x in model.values.items()]
     return paragraphs(
@@ -118,6 +121,7 @@ def steps(derived: NextGeneration) -> str:
 
     inverse, K = matrix("V_inverse", order), matrix("K", derived.states_at_infection)
     return paragraphs(
+        _AVERAGED if derived.averaged else "",
         "### The disease-free state",
         disease_free(derived),
         "### The split",
@@ -137,8 +141,20 @@ def steps(derived: NextGeneration) -> str:
         "### Its spectral radius",
         "Where it can be, $K$ is first reduced to a smaller matrix with the same non-zero "
         "eigenvalues." * (len(derived.states_at_infection) > 2),
-        formula(derived, derived.R0),
+        *_radius(derived),
     )
+
+
+def _radius(derived: NextGeneration) -> list[str]:
+    if not derived.averaged:
+        return [formula(derived, derived.R0)]
+    return [
+        formula(derived, derived.averaged, r"R_{\mathrm{averaged}}"),
+        "### With the seasons",
+        r"$F$ and $V$ change along the disease-free cycle. $R_0$ is the $\lambda$ at which the "
+        r"monodromy matrix of $x' = (F(t)/\lambda - V(t))\,x$ has the spectral radius 1.",
+        formula(derived, derived.R0),
+    ]
 
 
 def statement(found: Statement) -> str:

@@ -115,6 +115,8 @@ def _quantity(name: str, found: dict[str, Any]) -> Iterator[str]:
     yield from _wrap(name, found["formula"] or "no closed form")
     yield from _list("  where", [f"{k} = {meaning}" for k, meaning in found["where"].items()])
     yield from _wrap("  value", value)
+    if found.get("averaged") is not None:
+        yield from _wrap("  averaged", f"{found['averaged']:.7g}, with each rate at its average")
 
 
 def _solved(solved: dict[str, Any]) -> Iterator[str]:
