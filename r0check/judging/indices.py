@@ -103,6 +103,11 @@ class ArrayVerdict(FormulaVerdict):
             if len(self.pairs) < 3:
                 raise InputError("too few points could be evaluated to judge. Narrow [ranges].")
         self.verdict = _convention(self.pairs) or "differs"
+        if self.verdict not in ("differs", small.verdict) and not derived.numbers.is_linked:
+            raise InputError(
+                "it holds at every point tried, but not with fewer groups, and R0 is a maximum over "
+                "parts that infection does not link. Not all can be tried: check a smaller model."
+            )
         if self.verdict != "differs":
             self.proof = "numeric"
             return

@@ -51,7 +51,8 @@ class Values:
             sizes = [len(self.system.indices[index]) for index in key.indices]
             typed = np.array(_nested(given, key.indices, sizes), dtype=object)
             numbers = np.array([self._number(x) for x in typed.flat]).reshape(typed.shape)
-        self.system.tables[family][part], self.typed[family][part] = numbers, typed
+        self.system.tables[family][part] = numbers
+        self.typed[family][(*part, ...)] = typed
         self._check(family, bounds)
 
     def _number(self, given: Any) -> float:

@@ -1,6 +1,7 @@
 """From written-out formulas back to rules with indices. Each is confirmed before it is used."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import Point, same
 from r0check.algebra.expression import ZERO, Expr
+from r0check.errors import OverBudget
 from r0check.method.derivation import NextGeneration
 from r0check.method.indexed.slopes import mapped, opened, renamed
 from r0check.method.indexed.system import (
@@ -23,7 +25,8 @@ from r0check.method.indexed.system import (
 )
 from r0check.method.points import scattered
 
-MAX_SIZE, MAX_TERMS = 4000, 200  # of a formula that is folded, and of a rule that is multiplied out
+WORK = 15_000  # nodes gone through, in folding one formula
+MAX_TERMS = 200  # of a rule that is multiplied out
 _TRACE = 1e-40  # of infection: so little that its square is lost beside it
 _FOLDS = {"add": "sum", "Max": "max", "Min": "min"}
 
@@ -31,13 +34,15 @@ _FOLDS = {"add": "sum", "Max": "max", "Min": "min"}
 class Folding:
     def __init__(self, derived: NextGeneration, cells: Cells) -> None:
         self.derived, self.model = derived, derived.model
-        self.cells, self.system = cells, cells.system
+        self.cells, self.system, self.work = cells, cells.system, 0
 
     def formula(self, e: Expr) -> Expr | None:
         """A formula with a sum, or a maximum, wherever it has one term for each group."""
-        if e.size > MAX_SIZE or not ex.is_closed_form(e):
+        self.work = 0
+        try:
+            template = self._folded(e)
+        except OverBudget:
             return None
-        template = self._folded(e)
         return template if self._gives(template, {}, e) else None
 
     def rule(self, family: Family, values: Mapping[str, Expr]) -> tuple[Ref, Expr] | None:
@@ -68,7 +73,13 @@ class Folding:
             return False
         return written == e or bool(same(*map(self.derived.generic, (written, e))))
 
+    def _spend(self, nodes: int) -> None:
+        self.work += nodes
+        if self.work > WORK:
+            raise OverBudget
+
     def _folded(self, e: Expr) -> Expr:
+        self._spend(WORK if e.op == "numeric" else 1)
         if e.op in ("symbol", "state") or (
             e.op == "name" and self.model.definitions.get(e.data) == e
         ):
@@ -80,10 +91,10 @@ class Folding:
 
     def _gathered(self, op: str, args: list[Expr]) -> Iterator[list[Expr]]:
         """The arguments, with a reduction in place of one for each group of some index."""
-        for arg, (index, groups) in itertools.product(
-            args[:8] + args[-2:], self.cells.kept.items()
-        ):
-            for group in self._groups_in(arg, index) if len(groups) > 1 else ():
+        alike = Counter(arg.size for arg in args)
+        for arg, (index, groups) in itertools.product(args, self.cells.kept.items()):
+            for group in self._groups_in(arg, index) if 1 < len(groups) <= alike[arg.size] else ():
+                self._spend(arg.size * len(groups))
                 body = self._general(arg, index, group)
                 terms = {renamed(self.system, body, {index: Subscript("", g)}) for g in groups}
                 if len(terms) == len(groups) and terms <= set(args):

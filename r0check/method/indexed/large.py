@@ -64,6 +64,14 @@ def in_arrays(miniature: WrittenOut) -> InArrays:
         total = sum(abs(miniature.values[name]) for name in names)
         return math.fsum(miniature.rounding[name] for name in names) / float(total or 1)
 
+    def room(family: Family) -> tuple[Fraction, Fraction | None]:
+        """The factors that keep a table inside its range."""
+        table, (low, high) = system.tables[family], system.ranges.get(family, (0, math.inf))
+        least = low / table.min() if low > 0 else high / table.max() if high < 0 else 0
+        ends = [end / x for end, x in ((high, table.max()), (low, table.min())) if end * x > 0]
+        most = min((end for end in ends if end > least), default=math.inf)
+        return Fraction(least), Fraction(most) if most < math.inf else None
+
     return InArrays(
         name=miniature.name,
         source=miniature.source,
@@ -73,7 +81,8 @@ def in_arrays(miniature: WrittenOut) -> InArrays:
         typed=plain(miniature.typed),
         rounding=plain(miniature.rounding)
         | {str(system.general(f)): rounding(f) for f in complete},
-        ranges=plain(miniature.ranges),
+        ranges=plain(miniature.ranges) | {str(system.general(f)): room(f) for f in complete},
+        uncertainty=miniature.uncertainty,
         miniature=miniature,
         cells=Cells.whole(system),
         names=list(dict.fromkeys(tables.get(name, name) for name in miniature.parameters)),
@@ -93,7 +102,15 @@ class OnArrays:
         return self.name
 
     def value(self, args: Sequence[float]) -> float:
-        return self.of(self.derived.numbers_at(tuple(args)))
+        """NaN where a sign is wrong that is right at the model's own values."""
+        tolerated = self.derived.wrong_signs
+        numbers = self.derived.numbers_at(tuple(args))
+        return self.of(numbers) if set(numbers.wrong_signs()) <= tolerated else math.nan
+
+    @property
+    def cost(self) -> int:
+        """Roughly the arithmetical operations that one value takes."""
+        return 3_000_000 + 2 * sum(self.derived.numbers.F.sizes.values()) ** 3 // 10
 
     def partials(self, args: Sequence[float]) -> list[float]:
         numbers = self.derived.numbers_at(tuple(args))
@@ -107,6 +124,7 @@ class ArrayGeneration(NextGeneration):
     """The derivation of a model in arrays. It has no symbolic matrices."""
 
     model: InArrays
+    seasons = averaged = None
 
     def __init__(self, model: InArrays, small: NextGeneration, others: Sequence[str] = ()) -> None:
         """`others` are parameters that are not in the equations, but will be asked for."""
@@ -124,6 +142,10 @@ class ArrayGeneration(NextGeneration):
     def numbers(self) -> Numbers:
         """At the model's own values, with stand-ins for those that it lacks."""
         return self.numbers_at(tuple(float(self.point.values[name]) for name in self.names))
+
+    @cached_property
+    def wrong_signs(self) -> set[tuple[str, str]]:
+        return set(self.numbers.wrong_signs())
 
     def _numbers_at(self, args: tuple[float, ...]) -> Numbers:
         tables = self._tables(self.point, 0, 0)

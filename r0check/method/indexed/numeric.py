@@ -88,8 +88,19 @@ class Numbers:
     def perron(self) -> tuple[Array, Array]:
         return perron_vectors(self.K, self.R0)
 
-    def failures(self) -> Iterator[tuple[str, str]]:
-        """The assumptions of the method that fail, each with the rule concerned."""
+    @property
+    def is_linked(self) -> bool:
+        """Whether infection spreads from every group to every other: K is irreducible."""
+        for K in self.K, self.K.T:
+            reached = np.arange(len(K)) == 0
+            while not np.array_equal(reached, further := reached | (K[:, reached] > 0).any(axis=1)):
+                reached = further
+            if not reached.all():
+                return False
+        return True
+
+    def wrong_signs(self) -> Iterator[tuple[str, str]]:
+        """The assumptions on signs that fail, each with the rule concerned."""
         name = self.system.general
         for family in self.system.states:
             if not (self.at.table(family) >= 0).all():
@@ -100,6 +111,11 @@ class Numbers:
         for (i, j), block in self.V.blocks.items():
             if (block > 0).sum() > (i == j) * (block.diagonal() > 0).sum():
                 yield "A2", f"{name(i)}, by {name(j)}"
+
+    def failures(self) -> Iterator[tuple[str, str]]:
+        """Those, and the assumptions on stability."""
+        yield from self.wrong_signs()
+        name = self.system.general
         ones = {family: np.ones(size) for family, size in self.V.sizes.items()}
         for family, times in self.V.solve(ones).items():
             if not (times > 0).all():
