@@ -11,7 +11,7 @@ from r0check.manuscript.document import Document
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.glossary import Glossary
 from r0check.manuscript.systems import System
-from r0check.manuscript.threshold import Formula, find_formulas
+from r0check.manuscript.threshold import SPECIAL_CASE, Formula, find_formulas
 from r0check.manuscript.version import Version
 from r0check.method.points import generic
 from r0check.reading.model_file import read_model
@@ -32,7 +32,6 @@ class Choice:
         self.glossary = self._system(glossaries)
         self.doubts += self.glossary.doubts
         self.formula = self._formula(self.formulas[self.glossary])
-        self.is_settled = not self.doubts and not (self.formula and self.formula.fault)
 
     def _system(self, glossaries: list[Glossary]) -> Glossary:
         """Of those that explain a formula best, the ones printed before it are candidates."""
@@ -46,7 +45,7 @@ class Choice:
                 "Choose one: the draft has the first, and the others as comments."
             )
             for other in candidates[1:MAX_COMPARED]:
-                equations = Assembly(other, None, alone=False).equations()
+                equations = other.system.equations
                 self.unused += [("equations", key, entry) for key, entry in equations.items()]
         last = max((f.statement.at for f in self.formulas[chosen]), default=0)
         for other in glossaries:
@@ -69,13 +68,17 @@ class Choice:
             return False
         sizes = []
         for glossary in candidates:
-            version = Assembly(glossary, None, alone=False).model.without("parameters")
+            version = Assembly(glossary, None).model.without_values()
             derived = version.derived
             sizes.append(derived.generic.float(derived.R0) if derived else math.nan)
         return all(math.isclose(size, sizes[0], rel_tol=1e-9) for size in sizes)
 
     def _formula(self, formulas: list[Formula]) -> Formula | None:
-        explained = self._distinct([formula for formula in formulas if formula.is_explained])
+        explained = [formula for formula in formulas if formula.is_explained]
+        special = [f for f in explained if f.is_basic and f.statement.says(SPECIAL_CASE)]
+        if len(special) == sum(formula.is_basic for formula in explained):
+            special = []
+        explained = self._distinct([formula for formula in explained if formula not in special])
         basic = [formula for formula in formulas if formula.is_basic]
         candidates = self._most_general(explained) or basic[-1:] or formulas[-1:]
         if not candidates:
@@ -87,7 +90,7 @@ class Choice:
                 "Choose one: the draft has the first, and the others as comments."
             )
         for other in formulas:
-            if other is chosen or (other.is_explained and other not in explained):
+            if other is chosen or (other.is_explained and other not in [*explained, *special]):
                 continue
             remarks = self.guesses if self._may_be_meant(other, chosen) else self.notes
             remarks.append(f"{other} is not judged{_why_not(other)}.")
@@ -139,12 +142,12 @@ class Choice:
         return [*basic, *rivals]
 
     def _version(self, formula: Formula) -> Version:
-        return Assembly(self.glossary, formula, alone=False).model
+        return Assembly(self.glossary, formula).model
 
     def _size(self, formula: Formula, changes: dict[str, float] | None = None) -> float:
         """Its value at a point where nothing is equal by chance."""
         with suppress(InputError), place(""):
-            version = self._version(formula).without("parameters")
+            version = self._version(formula).without_values()
             model, published = read_model(version.tables, {})
             assert published.R0
             at_equilibrium = version.derived.at(published.R0) if version.derived else published.R0
@@ -159,10 +162,12 @@ class Choice:
         if formula.fault:
             return [f"{formula} cannot be read: {formula.fault}."]
         strangers = [n for n in dict.fromkeys(formula.meaning.strangers) if n not in defined]
+        lacking = [name for name in self.glossary.parameters if name not in formula.names]
+        hint = f"They have {listing(lacking)}, which it lacks. " if 0 < len(lacking) < 6 else ""
         doubt = (
             f"{formula} holds {listing(strangers)}, which the equations in "
             f"{self.glossary.system.first.place} do not have and no definition explains. "
-            "Say what each stands for in [definitions]."
+            f"{hint}Say what each stands for in [definitions]."
         )
         return [doubt] if strangers else []
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,11 +15,20 @@ from r0check.manuscript.statements import Statement, statements
 from r0check.manuscript.tables import table_statements
 from r0check.manuscript.text import Text
 from r0check.reading.latex_names import Vocabulary
-from r0check.reading.latex_sides import Change, left_side
+from r0check.reading.latex_sides import Change, left_side, matrix_rows
 from r0check.reading.latex_symbols import FUNCTIONS, name_of
-from r0check.reading.latex_tokens import Token, Tokens, spell, split, tokenize
+from r0check.reading.latex_tokens import (
+    Token,
+    Tokens,
+    one_shape,
+    single_shapes,
+    spell,
+    split,
+    tokenize,
+)
 
 MAX_MATHEMATICS = 1_000_000  # characters in spans that hold an equation
+MAX_TUPLES = 2000
 _TUPLE = re.compile(r"(?:\(|\\\{).*,.*(?:\)|\\\})", re.DOTALL)
 _EQUATION = re.compile(r"[=≈≡]|\\(?:approx|simeq|equiv|coloneqq|triangleq)")
 
@@ -36,14 +45,19 @@ class Claim:
 
 class Document:
     def __init__(self, text: Text, settings: Mapping[str, Any]) -> None:
+        text = replace(text, content=one_shape(text.content, single_shapes(text.content)))
         self.text, self.settings, self.gaps = text, settings, list(text.gaps)
         self.spans = list(spans(text))
         self.statements = written_out(self._statements())
         self.rows: list[tuple[Change, Statement]] = []
         self.claims: dict[str, list[Claim]] = defaultdict(list)
-        for statement in [*self.statements, *table_statements(text)]:
-            if not statement.in_table and (change := left_side(statement.sides[0])):
-                self.rows.append((change, statement))
+        for statement in self.statements:
+            for row in _rows(statement):
+                if change := left_side(row.sides[0]):
+                    self.rows.append((change, row))
+            self._claim(statement)
+        values, self.indices = table_statements(text)
+        for statement in values:
             self._claim(statement)
 
     def _statements(self) -> list[Statement]:
@@ -70,16 +84,14 @@ class Document:
     @cached_property
     def tuples(self) -> list[Statement]:
         """Each span that is only a tuple, as a statement with one side."""
-        read = []
+        read: list[Statement] = []
         for span in self.spans:
-            if not _EQUATION.search(span.source) and len(span.source) < 600:
-                if entries := _TUPLE.search(span.source):
-                    with suppress(InputError):
-                        side = tokenize(entries[0])
-                        read.append(
-                            Statement([side], self.text.place(span.start), span.start, span)
-                        )
-        return read[:2000]
+            short = len(span.source) < 600 and not _EQUATION.search(span.source)
+            if short and len(read) < MAX_TUPLES and (entries := _TUPLE.search(span.source)):
+                with suppress(InputError):
+                    where = self.text.place(span.start)
+                    read.append(Statement([tokenize(entries[0])], where, span.start, span))
+        return read
 
     @cached_property
     def functions(self) -> dict[str, list[str]]:
@@ -108,6 +120,23 @@ class Document:
             for name, claims in self.claims.items()
             if name != "t" or any(claim.statement.in_table for claim in claims)
         }
+
+
+def _rows(statement: Statement) -> list[Statement]:
+    """What may be equations of states: also 0 = dS/dt = …, dx/dt = f_1 = …, and two columns."""
+    sides = statement.sides
+    if len(sides) > 2 and spell(sides[0]) == "0":
+        sides = sides[1:]
+    if len(sides) > 2 and _subject(sides[1]):
+        sides = [sides[0], *sides[2:]]
+    start = next((i for i, token in enumerate(sides[0][:8]) if token.is_environment), None)
+    if start is not None and (right := matrix_rows(sides[1])):
+        operator = [token for token in sides[0][:start] if token.text not in "(["]
+        left = matrix_rows(sides[0][start:]) or []
+        if len(left) == len(right) and {*map(len, left), *map(len, right)} == {1}:
+            pairs = zip(left, right, strict=True)
+            return [replace(statement, sides=[[*operator, *a[0]], b[0]]) for a, b in pairs]
+    return [replace(statement, sides=sides)]
 
 
 def _subject(side: Tokens) -> tuple[str, list[str], int] | None:

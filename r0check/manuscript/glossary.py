@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from r0check.errors import InputError
-from r0check.manuscript.document import Claim, Document, loosely, names_in
+from r0check.errors import InputError, listing
+from r0check.manuscript.document import Claim, Document, loosely, names_in, renamed
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.statements import Statement
 from r0check.manuscript.systems import System, state_marked
@@ -16,17 +16,25 @@ from r0check.reading.latex_tokens import Tokens, spell
 MAX_CLAIMS, MAX_DEPTH, CLOSE = 30, 12, 200
 DEFINING = r"\b(where|with|let|here|denot\w+|defin\w+|given by|writ\w+|shorthand|abbreviat\w+)\b"
 _DERIVING = rf"{CONDITION}|bifurcat|solv\w+|eigenvalue|endemic|critical|l[yi]apunov|rescal"
-_WITHOUT_INFECTION = re.compile(
-    r"(?i)(?P<free>(?:disease|infection|virus|[a-z]+)[- –]+free|\bdfe\b|absence of (?:the )?"
+_EQUILIBRIA = re.compile(
+    r"(?i)(?P<free>(?<=[a-z])[- –]+free\b|\bdfe\b|absence of (?:the )?"
     r"(?:disease|infection)|no (?:disease|infection)|(?:uninfected|trivial) (?:equi|steady))"
-    r"|endemic|positive equilibri|interior|initial"
+    r"|(?P<endemic>endemic|positive equilibri|interior equilibri)|(?P<initial>initial)"
 )
 
 
+def _last_state(statement: Statement) -> str:
+    """Which equilibrium was last spoken of."""
+    mentions = list(_EQUILIBRIA.finditer(statement.before))
+    return str(mentions[-1].lastgroup) if mentions else ""
+
+
 def is_disease_free(statement: Statement) -> bool:
-    """Whether the state that was last spoken of is the one without infection."""
-    mentions = list(_WITHOUT_INFECTION.finditer(statement.before))
-    return bool(mentions and mentions[-1]["free"])
+    return _last_state(statement) == "free"
+
+
+def is_endemic(statement: Statement) -> bool:
+    return _last_state(statement) == "endemic"
 
 
 @dataclass
@@ -37,6 +45,11 @@ class Meaning:
     definitions: dict[str, Entry] = field(default_factory=dict)
     strangers: list[str] = field(default_factory=list)  # names that stay unexplained
     guesses: list[str] = field(default_factory=list)  # sentences on what may have been misread
+
+    def include(self, part: "Meaning") -> None:
+        self.definitions |= part.definitions
+        self.strangers += part.strangers
+        self.guesses += part.guesses
 
 
 class Glossary:
@@ -50,6 +63,25 @@ class Glossary:
         self.steps = 0
         for name in system.names:
             self._settle(name, ())
+        self.guesses += self._strays()
+
+    @property
+    def notes(self) -> list[str]:
+        timed = [name for name in self.parameters if name in self.system.vocabulary.timed]
+        return (
+            [f"Written as functions of t, and read as constants: {listing(timed)}."]
+            if timed
+            else []
+        )
+
+    def _strays(self) -> Iterator[str]:
+        """What stands among the equations, and may be one with an unusual left-hand side."""
+        rows = {row.statement.at for row in self.system.rows.values()}
+        for statement in self.document.statements:
+            if statement.span in self.system.spans and statement.at not in rows:
+                left = spell(statement.sides[0])
+                if re.search(r"'|\\dot|dt|D[_^]|\\partial", left) and "N" not in left:
+                    yield f"{statement.place} stands among the equations, but is not read as one."
 
     def read(self, side: Tokens) -> str:
         return formula(side, self.system.vocabulary)
@@ -87,12 +119,10 @@ class Glossary:
         for used in names_in(options[0].value):
             self._settle(used, (*active, name))
         self.definitions[name] = options[0]
-        if other := next(
-            (o for o in options if set(names_in(o.value)) != set(names_in(options[0].value))), None
-        ):
-            self.guesses.append(
-                f"{name} is defined in {options[0].place}, and also in {other.place}."
-            )
+        for other in options:
+            rival = self.is_dynamic(other.value) >= self.is_dynamic(options[0].value)
+            if rival and set(names_in(other.value)) != set(names_in(options[0].value)):
+                self.guesses.append(f"{name} is defined in {options[0].place} and {other.place}.")
 
     def _definitions(self, name: str, active: tuple[str, ...]) -> Iterator[Entry]:
         claims = self._claims(name, self.system.first)
@@ -110,10 +140,11 @@ class Glossary:
                 )
             if set(names) & set(active) or text.startswith("-") or not self._is_general(names):
                 continue
+            if is_sum(text) and self.is_dynamic(text):
+                self.guesses += self._without_equation(name, names, statement)
             if self.is_dynamic(text):
-                if self._is_total(text) or not (
-                    valued or statement.says(_DERIVING) or is_sum(text)
-                ):
+                elsewhere = self._far(statement) and (valued or statement.says(_DERIVING))
+                if self._is_total(text) or not (elsewhere or is_sum(text)):
                     yield Entry(text, statement.place)
             elif is_sum(text) and all(n[0].isupper() and len(n.split("_")[0]) == 1 for n in names):
                 continue  # the total of another system's states
@@ -123,6 +154,14 @@ class Glossary:
                 yield Entry(text, statement.place)
             else:
                 self.passed_over.append(f"{name} = {text} ({statement.place})")
+
+    def _without_equation(
+        self, total: str, parts: list[str], statement: Statement
+    ) -> Iterator[str]:
+        for part in parts:
+            used = part in self.system.names and part not in self.system.rows
+            if used and total.startswith("N") and part not in self.document.claims:
+                yield f"{part} is part of {total} in {statement.place}, but has no equation."
 
     def _is_general(self, names: list[str]) -> bool:
         """Not about an equilibrium, a critical value or a reproduction number."""
@@ -167,10 +206,16 @@ class Glossary:
             if part is None:
                 meaning.strangers.append(name)
             else:
-                meaning.definitions |= part.definitions
-                meaning.strangers += part.strangers
-                meaning.guesses += part.guesses
+                meaning.include(part)
         return meaning
+
+    def explain_beside_r0(self, text: str, near: Statement) -> Meaning:
+        """In an equilibrium or a Jacobian, R0 and S* need no definition."""
+        own = [n for n in names_in(text) if self.is_marked(n) or re.fullmatch("R_?0(_cal)?", n)]
+        return self.explain(renamed(text, dict.fromkeys(own, "1")), near)
+
+    def is_marked(self, name: str) -> bool:
+        return name not in self.parameters and bool(state_marked(name, self.system.rows))
 
     def _abbreviation(self, name: str, near: Statement, active: tuple[str, ...]) -> Meaning | None:
         state = state_marked(name, {*self.system.rows, *filter(self.is_dynamic, self.definitions)})

@@ -31,5 +31,6 @@ def read_markdown(data: bytes) -> Text:
 
 def _unfenced(block: re.Match[str]) -> str:
     if block["language"].strip(" {}=") == "math":
-        return f"$$\n{block['code'].replace('$$', '')}$$"
+        code = re.sub(r"^:\w+:.*|\$\$", "", block["code"], flags=re.MULTILINE)
+        return f"$$\n{code}$$"
     return line_breaks(block)

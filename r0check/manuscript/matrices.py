@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from r0check.algebra.derivative import linearise
 from r0check.algebra.expression import ZERO
 from r0check.errors import InputError, listing
-from r0check.manuscript.document import entries_of
+from r0check.manuscript.document import entries_of, names_in
 from r0check.manuscript.entry import Entry
-from r0check.manuscript.glossary import Glossary, Meaning
+from r0check.manuscript.glossary import Glossary, Meaning, is_disease_free
 from r0check.manuscript.statements import Statement
 from r0check.method.derivation import NextGeneration
 from r0check.published import Entries
@@ -46,9 +46,27 @@ def find_matrices(glossary: Glossary, near: Statement) -> Matrices:
         if key == "V" and all(row[i].startswith("-") for i, row in enumerate(cells)):
             key = "Sigma"
         matrices.entries[key] = Entry(cells, statement.place)
-        matrices.meaning.definitions |= meaning.definitions
-        matrices.meaning.guesses += meaning.guesses
+        matrices.meaning.include(meaning)
     return matrices
+
+
+def find_jacobian(glossary: Glossary) -> tuple[Entry, Meaning] | None:
+    """The first of all states that is said to be at the disease-free state."""
+    size = len(glossary.system.rows)
+    for statement in glossary.document.statements:
+        name = re.sub(r"\\math[a-z]+", "", spell(statement.sides[0][:20]))
+        rows = matrix_rows(statement.sides[-1]) if name.startswith("J") else None
+        if not rows or {len(rows), *map(len, rows)} != {size} or "-" in name:
+            continue
+        if not is_disease_free(statement) or not statement.says("jacobian"):
+            continue
+        with suppress(InputError):
+            cells = [[glossary.read(cell) for cell in row] for row in rows]
+            text = " ".join(cell for row in cells for cell in row)
+            meaning = glossary.explain(text, statement)
+            if not meaning.strangers and "lambda" not in names_in(cells[-1][-1]):
+                return Entry(cells, statement.place), meaning
+    return None
 
 
 def _printed(glossary: Glossary) -> Iterator[tuple[str, Statement, list[list[Tokens]]]]:

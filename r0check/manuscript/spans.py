@@ -76,7 +76,7 @@ def _delimited(content: str) -> Iterator[tuple[int, int, int, int]]:
 
 
 def _is_money(opening: re.Match[str], closing: re.Match[str]) -> bool:
-    amount = re.compile(r"\d[\d.,]*[a-zA-Z]?[\s,.)]+[a-zA-Z]{2,} ").match(
+    amount = re.compile(r"\d[\d.,]*[a-zA-Z]?[\s,.)]+[a-zA-Z]{2,}\b").match(
         opening.string, opening.end()
     )
     return opening[0] == "$" and bool(amount) and opening.string[closing.start() - 1].isspace()

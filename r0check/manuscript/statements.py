@@ -196,8 +196,8 @@ def _side(stretch: list[list[Token]]) -> tuple[Tokens, list[Token]]:
     for i, unit in enumerate(stretch):
         if texts[i] == "," and side and _ROW in texts[i + 1 : i + 3] and _continues(texts, i):
             continue
-        aside = texts[i - 1 : i] != ["*"] and any(t.text in ("=", r"\in", _WORDS) for t in unit[1:])
-        if side and (texts[i] in _HARD or (aside and texts[i - 1] in _SOFT)):
+        aside = any(token.text in ("=", r"\in", _WORDS) for token in unit[1:])
+        if side and (texts[i] in _HARD or (aside and texts[i - 1] not in _OPERATORS)):
             trail = [token for rest in stretch[i:] for token in rest]
             break
         if side or texts[i] not in (*_SOFT, *_HARD):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
@@ -9,15 +10,15 @@ from itertools import groupby
 from r0check.algebra.graph import components
 from r0check.errors import InputError
 from r0check.manuscript.document import Document, names_in, renamed
+from r0check.manuscript.entry import Entry
 from r0check.manuscript.spans import Span
 from r0check.manuscript.statements import Statement
 from r0check.reading.latex import formula
 from r0check.reading.latex_names import Vocabulary
 from r0check.reading.latex_sides import Change, left_side
-from r0check.reading.latex_tokens import Token, Tokens, spell
+from r0check.reading.latex_tokens import LETTERS, Token, Tokens, spell, split
 
 NEAR, FAR = 60, 1500  # characters of prose between displays that are one system, or can be
-_OTHER = r"l[yi]apunov|adjoint|co-?state|hamiltonian"
 
 
 @dataclass
@@ -45,6 +46,13 @@ class System:
     @cached_property
     def spans(self) -> list[Span]:
         return list(dict.fromkeys(row.statement.span for row in self.rows.values()))
+
+    @property
+    def equations(self) -> dict[str, Entry]:
+        return {
+            row.change.key(state): Entry(row.text or "?", row.statement.place)
+            for state, row in self.rows.items()
+        }
 
     @property
     def faults(self) -> list[str]:
@@ -81,9 +89,11 @@ def find_systems(document: Document) -> list[System]:
         uses = {state: _reach(row.uses, document, vocabulary) for state, row in rows.items()}
         for states in _connected(_without_outsiders(rows, uses), uses):
             system = System({s: rows[s] for s in states}, _vocabulary(document, set(states)))
-            if _can_infect(system, uses):
+            system.vocabulary.timed |= vocabulary.timed
+            if _can_infect(system):
                 systems.append(system)
-    return _distinct([s for s in systems if len(s.rows) > 1] or systems)
+    legible = [s for s in systems if len(s.rows) > 1 and 2 * len(s.faults) < len(s.rows)]
+    return _distinct(legible or [s for s in systems if len(s.rows) > 1] or systems)
 
 
 def _distinct(systems: list[System]) -> list[System]:
@@ -97,10 +107,10 @@ def _distinct(systems: list[System]) -> list[System]:
 def _blocks(document: Document) -> Iterator[list[tuple[Change, Statement]]]:
     """Runs of displays in which no state has two equations."""
     block: dict[str, tuple[Change, Statement]] = {}
-    last = 0
+    last, totals = 0, _totals(document)
     for span, group in groupby(document.rows, lambda row: row[1].span):
-        rows = [row for row in group if _is_equation(*row)]
-        if len(rows) == 1 and rows[0][1].says(_OTHER) or not rows:
+        rows = [row for row in group if _is_equation(*row) and row[0].state not in totals]
+        if not rows or _is_auxiliary(rows):
             continue
         if span.gap - last > FAR or any(change.state in block for change, _ in rows):
             yield list(block.values())
@@ -112,6 +122,37 @@ def _blocks(document: Document) -> Iterator[list[tuple[Change, Statement]]]:
             block[change.state] = change, statement
         last = span.gap
     yield list(block.values())
+
+
+def _totals(document: Document) -> set[str]:
+    """An equation for a sum of states follows from theirs, so it is no part of the model."""
+    states = {change.state for change, _ in document.rows}
+    vocabulary, totals = Vocabulary(states, states), set()
+    for state in states:
+        for claim in document.claims.get(state, [])[:10]:
+            with suppress(InputError):
+                parts = formula(claim.sides[0], vocabulary).split(" + ")
+                if len(parts) > 1 and set(parts) <= states - {state}:
+                    totals.add(state)
+    return totals - {s for s in totals if _replaces_a_part(s, document)}
+
+
+def _replaces_a_part(total: str, document: Document) -> bool:
+    """Some models follow N in the place of one of its parts, in the same display as the others."""
+    parts = {spell(part) for part in split(document.claims[total][0].sides[0], "+")}
+    displays = groupby(document.rows, lambda row: row[1].span)
+    states = [{change.state for change, _ in rows} for _, rows in displays]
+    widest = max(states, key=len)
+    return total in widest and sum(not state.startswith("N") for state in widest) < len(parts)
+
+
+def _is_auxiliary(rows: list[tuple[Change, Statement]]) -> bool:
+    """A Lyapunov function, or the adjoint system of a control problem."""
+    statement = rows[0][1]
+    if len(rows) == 1 and statement.says("l[yi]apunov"):
+        return True
+    greek = all(change.state.split("_")[0] in LETTERS for change, _ in rows)
+    return statement.says("adjoint|co-?state") or (greek and "lambda" in rows[0][0].state)
 
 
 def _is_equation(change: Change, statement: Statement) -> bool:
@@ -130,6 +171,7 @@ def _vocabulary(document: Document, states: set[str]) -> Vocabulary:
 def _row(change: Change, statement: Statement, vocabulary: Vocabulary) -> Row:
     row, tokens = Row(change, statement), statement.sides[1]
     try:
+        change.require_known()
         if r"\partial" in spell(statement.sides[0]) and r"\Delta" in spell(tokens):
             raise InputError("it is a partial differential equation")
         if change.step:
@@ -192,7 +234,7 @@ def _connected(states: list[str], uses: dict[str, set[str]]) -> list[list[str]]:
     return [[state for state in states if state in set(part)] for part in components(links)]
 
 
-def _can_infect(system: System, uses: dict[str, set[str]]) -> bool:
+def _can_infect(system: System) -> bool:
     """Infection takes two states, or one that meets the rest of the population."""
     if len(system.rows) > 1:
         return True

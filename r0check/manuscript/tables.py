@@ -28,20 +28,42 @@ _NO_VALUE = re.compile(
 _INDICES = re.compile(r"(?i)sensitivity ind|elasticit|prcc")
 
 
-def table_statements(text: Text) -> Iterator[Statement]:
+def table_statements(text: Text) -> tuple[list[Statement], list[Statement]]:
+    """Those that give a value or a meaning, and those that give a sensitivity index."""
+    values, indices = list[Statement](), list[Statement]()
     for start, end, rows in [*_tabulars(text.content), *_pipe_tables(text.content)]:
         span = Span("", start, end, "", "", 0)
-        rows = [(at, [_NOISE.sub(" ", cell).strip() for cell in cells]) for at, cells in rows]
-        if len(rows) == 2 and sum(bool(_symbols(cell)) for cell in rows[0][1]) > 2:
-            pairs = zip(rows[0][1], rows[1][1], strict=False)
-            rows = [(rows[1][0], list(pair)) for pair in pairs]
+        rows = _upright([(at, [_NOISE.sub(" ", c).strip() for c in cells]) for at, cells in rows])
         header = next((cells for _, cells in rows[:3] if _is_header(cells)), [])
-        caption = text.content[max(0, start - 150) : start] + text.content[end : end + 150]
-        if _INDICES.search(caption) and not any(map(_is_value_column, header)):
+        caption = _caption(text.content, start, end)
+        of_indices = bool(_INDICES.search(caption + " ".join(header)))
+        if of_indices and not any(re.search("(?i)ind(ex|ices)|elastic|prcc", h) for h in header):
             continue
-        for at, cells in rows:
-            for sides, after in _entries(cells, header):
-                yield Statement(sides, text.place(at), at, span, after=after, in_table=True)
+        kinds = [(values, _value_columns(header))]
+        if of_indices and re.search(r"R\W{0,3}_\W?0", caption + " ".join(header)):
+            kinds.append((indices, _index_columns(header)))
+        for statements, columns in kinds:
+            for at, cells in rows:
+                for sides, unit in _entries(cells, header, columns):
+                    statements.append(
+                        Statement(sides, text.place(at), at, span, "", unit, in_table=True)
+                    )
+    return values, indices
+
+
+def _caption(content: str, start: int, end: int) -> str:
+    """All else in a LaTeX table's float. Without one, the line before the table."""
+    _, floating, above = content[max(0, start - 600) : start].rpartition(r"\begin{table")
+    if floating and r"\end{table" not in above:
+        return above + content[end : end + 600].partition(r"\end{table")[0]
+    return above.rstrip().rpartition("\n")[2]
+
+
+def _upright(rows: list[Row]) -> list[Row]:
+    """A row of symbols above a row of values is turned into one row for each."""
+    if len(rows) == 2 and sum(bool(_symbols(cell)) for cell in rows[0][1]) > 2:
+        return [(rows[1][0], list(pair)) for pair in zip(rows[0][1], rows[1][1], strict=False)]
+    return rows
 
 
 def _tabulars(content: str) -> Iterator[tuple[int, int, list[Row]]]:
@@ -82,37 +104,38 @@ def _is_header(cells: list[str]) -> bool:
     return len(cells) > 1 and not any(_symbols(cell) or _numbers(cell) for cell in cells)
 
 
-def _is_value_column(heading: str) -> bool:
-    return bool(_VALUE.search(heading)) and not _NO_VALUE.search(
-        re.split(r"[(/,]| or | and ", heading)[0]
-    )
+def _value_columns(header: list[str]) -> list[int]:
+    """Those headed as values, or else all that are not headed as something else."""
+    firsts = [re.split(r"[(/,]| or | and ", heading)[0] for heading in header]
+    possible = [i for i, heading in enumerate(firsts) if not _NO_VALUE.search(heading)]
+    named = [i for i in possible if _VALUE.search(header[i])]
+    return named or possible if header else list(range(1, 12))
 
 
-def _entries(cells: list[str], header: list[str]) -> Iterator[tuple[list[Tokens], str]]:
+def _index_columns(header: list[str]) -> list[int]:
+    return [i for i, h in enumerate(header) if re.search("(?i)sensitivity ind|elasticity", h)]
+
+
+def _entries(
+    cells: list[str], header: list[str], columns: list[int]
+) -> Iterator[tuple[list[Tokens], str]]:
     """A symbol's values follow it, up to the next column of symbols."""
-    first = next((i for i, cell in enumerate(cells) if _symbols(cell)), None)
-    if first is None:
+    first = next((i for i, cell in enumerate(cells[:3]) if _symbols(cell)), None)
+    if first is None or (header and len(header) != len(cells)):
         return
-    if len(header) != len(cells):
-        header = [""] * len(cells)
-    starts = [i for i in range(first, len(cells)) if i == first or "" != header[i] == header[first]]
-    named = [i for i, heading in enumerate(header) if _is_value_column(heading)]
-    for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
-        symbols, columns = _symbols(cells[start]), range(start + 1, end)
-        units = " ".join(re.findall(rf"(?i)(?:per |/|\b){UNIT}", " ".join(cells[start:end])))
-        for i in columns:
-            if i not in named and (named or _NO_VALUE.search(header[i])):
-                values = _formulas(cells[i]) if re.search("(?i)definition", header[i]) else []
-            else:
-                values = _numbers(cells[i]) or (_formulas(cells[i]) if header[i] else [])
-            if len(values) == 1:
-                values *= len(symbols)
-            if len(values) == len(symbols):
-                yield from (
-                    ([s, value], f" {units}") for s, value in zip(symbols, values, strict=True)
-                )
-            elif len(symbols) == 1:
-                yield from (([symbols[0], value], f" {units}") for value in values)
+    starts = [i for i, heading in enumerate(header) if i > first and "" != heading == header[first]]
+    for start, end in zip([first, *starts], [*starts, len(cells)], strict=True):
+        symbols = _symbols(cells[start])
+        short = (
+            cell for cell in cells[start:end] if len(cell) < 40 or "(" in cell or " per " in cell
+        )
+        unit = " ".join(re.findall(rf"(?i)\b{UNIT}", " ".join(short))[-1:])
+        for i in (column for column in columns if start < column < end):
+            values = _numbers(cells[i]) or (_formulas(cells[i]) if header else [])
+            paired = symbols * len(values) if len(symbols) == 1 else symbols
+            values = values * len(paired) if len(values) == 1 else values
+            if len(values) == len(paired):
+                yield from ((list(pair), f" {unit}") for pair in zip(paired, values, strict=True))
 
 
 def _symbols(cell: str) -> list[Tokens]:

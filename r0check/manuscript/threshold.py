@@ -16,6 +16,12 @@ from r0check.reading.latex_tokens import Tokens, spell
 
 MAX_FORMULAS = 60
 BASIC = re.compile(r"R_?[0o](?:_cal)?")
+SPECIAL_CASE = (
+    r"(?:absence of|without) (?!(?:the )?(?:disease|infection|loss))|neglect|ignor|negligib"
+    r"|special case|reduces to|approximat|to (?:be )?zero"
+    r"|(?-i:\$\\?[a-z]+)(?:_\S{1,6})? ?= ?0\$"
+)
+_WHOLE = re.compile(r"(?i)R_?(?:[0o]_?)?(?:c|e|v|eff|vac)(?:_cal)?")
 _REPRODUCTION = r"reproduct\w+ (?:number|ratio|rate)"
 _ANOTHER_KIND = r"critical|invasion|type.reproduct|stochastic|time.(?:varying|dependent)|instantan"
 _CITED = r"\b(if|assum|suppos|report|literature|et al|typical|example|fix|choos|set|calibrat)"
@@ -38,9 +44,7 @@ class Formula:
     @property
     def is_whole(self) -> bool:
         """Whether it has a name of the whole model's number, and not of a strain's or a route's."""
-        return self.is_basic or bool(
-            re.fullmatch(r"(?i)R_?0?_?(?:c|e|v|eff|vac)?(?:_cal)?", self.name)
-        )
+        return self.is_basic or bool(_WHOLE.fullmatch(self.name))
 
     @property
     def is_explained(self) -> bool:
@@ -76,7 +80,8 @@ def _claims(glossary: Glossary) -> Iterator[tuple[str, Claim]]:
             continue
         for claim in claims:
             statement = claim.statement
-            named = re.search(f"(?i){_REPRODUCTION}", statement.before[-250:])
+            named = re.search(f"(?i){_REPRODUCTION}|spectral radius", statement.before[-250:])
+            named = named or _WHOLE.fullmatch(name)
             if BASIC.fullmatch(name):
                 if statement.says(_REPRODUCTION) or not _is_state(name, statement, glossary):
                     yield name, claim

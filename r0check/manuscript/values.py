@@ -32,7 +32,7 @@ def number(side: Tokens) -> str | None:
     """A side that is arithmetic on numbers, without its unit."""
     for i in range(1, min(len(side), 40)):
         rest = spell([token for token in side[i : i + 12] if token.text not in UPRIGHT])
-        if re.match(rf"/?(?:per)?{UNIT}|/$", rest):
+        if re.match(rf"/?(?:per)?{UNIT}|/$|[yd]\^-1$", rest):
             side = side[:i]
             break
     percent = spell(side[-1:]) == "%"

@@ -1,7 +1,7 @@
 """One way to read a manuscript: the tables of a model file, in which each entry has its place."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -10,6 +10,7 @@ from typing import Any
 
 from r0check.errors import InputError, OverBudget, place
 from r0check.judging.verification import Judgement, judge
+from r0check.manuscript.document import names_in, renamed
 from r0check.manuscript.entry import Entry
 from r0check.method.derivation import NextGeneration
 from r0check.method.infected import with_infected
@@ -26,14 +27,31 @@ class Version:
     def having(self, table: str, entries: dict[str, Entry]) -> "Version":
         return replace(self, entries=self.entries | {(table, k): e for k, e in entries.items()})
 
-    def without(self, table: str, *keys: str) -> "Version":
-        """Without some keys of a table, or without all of them."""
-        kept = {
-            (name, key): entry
-            for (name, key), entry in self.entries.items()
-            if name != table or (keys and key not in keys)
-        }
+    def without(self, table: str, keys: Collection[str]) -> "Version":
+        kept = {k: entry for k, entry in self.entries.items() if k[0] != table or k[1] not in keys}
         return replace(self, entries=kept)
+
+    def without_values(self) -> "Version":
+        return self.without("parameters", self.table("parameters"))
+
+    def without_fonts(self) -> "Version":
+        """A calligraphic R_h is called R_h_cal only while there is a plain one too."""
+        written = " ".join(f"{key} {entry.value}" for (_, key), entry in self.entries.items())
+        names = set(names_in(written))
+        plain = {n: n[:-4] for n in names if n.endswith("_cal") and n[:-4] not in names}
+        return self.renamed(plain) if plain else self
+
+    def renamed(self, names: dict[str, str]) -> "Version":
+        entries = {
+            (table, names.get(key, key)): Entry(renamed_in(entry.value, names), entry.place)
+            for (table, key), entry in self.entries.items()
+        }
+        return replace(self, entries=entries)
+
+    def given(self) -> set[str]:
+        """The names that are defined, or that stand for a state's size without infection."""
+        sizes = " ".join(entry.value for entry in self.table("disease_free").values())
+        return {*self.table("definitions"), *names_in(sizes)}
 
     def table(self, table: str) -> dict[str, Entry]:
         return {key: entry for (name, key), entry in self.entries.items() if name == table}
@@ -78,3 +96,9 @@ class Version:
         if isinstance(self.outcome, InputError):
             return []
         return [s.name for s in self.outcome.statements if s.verdict == "differs"]
+
+
+def renamed_in(value: Any, names: dict[str, str]) -> Any:
+    if isinstance(value, list):
+        return [renamed_in(item, names) for item in value]
+    return renamed(value, names)

@@ -7,7 +7,7 @@ from r0check.algebra.printing import ATOM, POWER, PRODUCT, SUM, Piece
 from r0check.errors import InputError
 from r0check.reading.latex_names import Vocabulary
 from r0check.reading.latex_symbols import FUNCTIONS, Symbols
-from r0check.reading.latex_tokens import CLOSING, MAX_DEPTH, Token, Tokens, body, spell, split
+from r0check.reading.latex_tokens import CLOSING, MAX_DEPTH, Token, Tokens, body, spell
 
 _LAYOUT = ("&", "\\\\", r"\quad")
 _STACKS = ("aligned", "split", "gathered", "multlined", "equation", "align", "multline")
@@ -61,9 +61,6 @@ class _Formula(Symbols):
         return _Formula(tokens, self.names, self.depth + 1).whole()
 
     def whole(self) -> Piece:
-        halves = split(self.rest[::-1], r"\over")
-        if len(halves) == 2:
-            return _quotient(*map(self.part, halves))
         while self.rest and self.rest[0].text in (",", ".", ";"):
             del self.rest[0]
         piece = self.sum()
@@ -101,7 +98,7 @@ class _Formula(Symbols):
                 below = self.part(self.take().inner) if self.is_whole_divisor() else self.factor()
                 piece, divided = _quotient(piece, below), True
                 continue
-            if self.next == "*":
+            if self.next == "*" or self.is_dot():
                 self.take()
             elif self.next in ("", "+", "-", ",", *CLOSING.values()):
                 return piece
@@ -111,6 +108,10 @@ class _Formula(Symbols):
                 raise InputError(f"ambiguous: a number follows {piece[0][-30:]} without a sign")
             piece = f"{_wrapped(piece, PRODUCT)}*{_wrapped(self.factor(), PRODUCT)}", PRODUCT
             divided = False
+
+    def is_dot(self) -> bool:
+        """Some write a product with a full stop."""
+        return self.next == "." and len(self.rest) > 1 and not self.rest[-2].text.isdigit()
 
     def is_whole_divisor(self) -> bool:
         return self.next == "{" and (len(self.rest) < 2 or self.rest[-2].text not in ("_", "^"))
@@ -217,7 +218,9 @@ class _Formula(Symbols):
             return name
         before = list(self.rest)
         arguments = [text for text, _ in self.bracket(several=True)]
-        if arguments == ["t"] or arguments == self.names.functions.get(name):
+        if arguments == ["t"]:
+            self.names.timed.add(name)
+        if arguments in (["t"], self.names.functions.get(name)):
             return name
         if arguments == ["0"] and name in self.names.states:
             return self.names.resolve(f"{name}_0")

@@ -10,7 +10,15 @@ from r0check.reading.latex_names import Vocabulary, loose
 from r0check.reading.latex_sides import left_side, matrix_rows
 from r0check.reading.latex_symbols import name_of
 from r0check.reading.latex_tables import PROSE, only_latex, texts
-from r0check.reading.latex_tokens import LETTERS, VARIANTS, Token, spell, split, tokenize
+from r0check.reading.latex_tokens import (
+    LETTERS,
+    Token,
+    one_shape,
+    single_shapes,
+    spell,
+    split,
+    tokenize,
+)
 from r0check.reading.spelling import plain
 
 _NAME = re.compile(r"(?<![\w.])[A-Za-z]\w*")
@@ -24,6 +32,7 @@ class Translator:
     def __init__(self, data: dict[str, Any]) -> None:
         self.data, self.names = data, Vocabulary(model_file=True)
         self.source = " ".join(texts(data))
+        self.single_shapes = single_shapes(self.source)
         tables = {name: data[name] for name in _DECLARING if isinstance(data.get(name), dict)}
         formulas = list(texts([list(t.values()) for t in data.values() if isinstance(t, dict)]))
         typed = [key for table in tables.values() for key in table if not _MARKUP.search(key)]
@@ -58,10 +67,7 @@ class Translator:
             self.names.declared.add(word)
 
     def tokens(self, text: str) -> list[Token]:
-        for letter in VARIANTS:  # two shapes of a letter differ only in a file that has both
-            if not re.search(rf"\\{letter}(?![a-z])|(?<!\\)var{letter}", self.source):
-                text = text.replace(f"\\var{letter}", f"\\{letter}")
-        return tokenize(re.sub(r"(?<!\\)%", r"\\%", text))
+        return tokenize(re.sub(r"(?<!\\)%", r"\\%", one_shape(text, self.single_shapes)))
 
     def tables(self) -> dict[str, Any]:
         return {key: self.entry([key], value) for key, value in self.data.items()}
@@ -109,6 +115,7 @@ class Translator:
         with place(f"[{table}] {key}"):
             tokens = self.tokens(key)
             if table == "equations" and (left := left_side(tokens)):
+                left.require_known()
                 return left.key(self.names.resolve(left.state))
             if table == "published":
                 name = re.sub(r"\\math[a-z]+|\\cal|\\", "", spell(tokens))

@@ -32,6 +32,7 @@ class Vocabulary:
     functions: dict[str, list[str]] = field(default_factory=dict)  # f(S, I) stands for f
     typed: dict[str, str] = field(default_factory=dict)  # names in plain text, by their `loose`
     varying: set[str] = field(default_factory=set)  # S^* is passed on as the value of S
+    timed: set[str] = field(default_factory=set)  # grows by each name that is read with (t)
     model_file: bool = False  # there {a + b} is a bracket, and the file's reader sees to f(S)
 
     def resolve(self, name: str) -> str:

@@ -9,7 +9,7 @@ from r0check.reading.latex_symbols import name_of
 from r0check.reading.latex_tokens import Token, Tokens, body, spell
 
 _TIME = r"(?:t|\\tau)"
-_ORDER = r"(\\[a-z]+|[a-z])"
+_ORDER = r"((?:\\[a-z]+|[a-z])(?:_\w)?)"
 _STEP = re.compile(r"(.+?)(?:\(([tnk])\+1\)|[_^]([tnk])\+1|,([tnk])\+1)")
 
 
@@ -19,6 +19,11 @@ class Change(NamedTuple):
     state: str
     order: str = ""  # of a Caputo derivative
     step: str = ""  # the letter that counts the steps of a map
+    kernel: str = ""  # of a fractional derivative that is not Caputo's, such as ABC
+
+    def require_known(self) -> None:
+        if self.kernel:
+            raise InputError(f"of fractional derivatives, only Caputo's is read, not {self.kernel}")
 
     def key(self, state: str) -> str:
         if self.order:
@@ -28,7 +33,7 @@ class Change(NamedTuple):
 
 def left_side(tokens: Tokens) -> Change | None:
     """dS/dt, \\dot S or S'(t) in any dress, and also D^\\alpha S and S(t+1)."""
-    if not 1 < len(tokens) < 40:
+    if len(tokens) > 40:
         return None
     opened = _opened([token for token in tokens if token.text != "&"])
     for shape in _quotient, _dotted, _primed, _operator, _next_step:
@@ -71,13 +76,14 @@ def _primed(tokens: list[Token]) -> Change | None:
 def _operator(tokens: list[Token]) -> Change | None:
     """{}^C_0 D_t^\\alpha S. Only Caputo's kernel goes unnamed, or is named C."""
     before, tokens = _scripts(tokens)
-    if spell(tokens[:1]) == r"\mathcal":
+    if spell(tokens[:1]) in ACCENTS:
         tokens = tokens[1:]
-    if spell(tokens[:1]) != "D" or before.get("^", "C") not in ("C", "c"):
+    if spell(tokens[:1]) != "D":
         return None
     after, tokens = _scripts(tokens[1:])
     if order := re.fullmatch(_ORDER, after.get("^", "")):
-        return Change(_state(tokens), order[1].lstrip("\\"))
+        kernel = before.get("^", "C").upper()
+        return Change(_state(tokens), order[1].lstrip("\\"), kernel="" if kernel == "C" else kernel)
     return Change(_state(tokens)) if after == {"_": "t"} else None
 
 

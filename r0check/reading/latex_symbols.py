@@ -54,9 +54,7 @@ class Symbols:
                 return
 
     def _is_bracket(self, inner: Tokens) -> bool:
-        if self.names.model_file and len(split(inner, "+", "-", "/")) > 1:
-            return True
-        return any(token.text == r"\over" for token in inner)
+        return self.names.model_file and len(split(inner, "+", "-", "/")) > 1
 
     def _upright(self, tokens: Tokens) -> Tokens:
         word = spell(tokens)

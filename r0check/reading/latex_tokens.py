@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from pylatexenc.latexwalker import (
@@ -84,6 +85,17 @@ class Token(NamedTuple):
 Tokens = Sequence[Token]
 
 
+def single_shapes(source: str) -> list[str]:
+    """The letters such as epsilon that a file has in their \\var shape alone."""
+    return [v for v in VARIANTS if not re.search(rf"\\{v}(?![a-z])|(?<!\\)var{v}", source)]
+
+
+def one_shape(source: str, letters: list[str]) -> str:
+    for letter in letters:
+        source = source.replace(f"\\var{letter}", f"\\{letter}")
+    return source
+
+
 def tokenize(source: str) -> list[Token]:
     if len(source) > MAX_LENGTH:
         raise InputError(f"the formula passes the limit of {MAX_LENGTH:,} characters.")
@@ -101,9 +113,7 @@ def _tokens(nodes: list[Any], depth: int) -> Iterator[Token]:
         raise RecursionError
     for node in nodes:
         if isinstance(node, LatexCharsNode):
-            for at, char in enumerate(node.chars, node.pos):
-                if not char.isspace() and char != "~":
-                    yield from _character(char, at)
+            yield from _characters(node.chars, node.pos)
         elif isinstance(node, LatexMacroNode):
             command = f"\\{node.macroname}"
             yield Token(_SYNONYMS.get(command, command), node.pos)
@@ -115,13 +125,30 @@ def _tokens(nodes: list[Any], depth: int) -> Iterator[Token]:
             yield Token(name.removesuffix("*"), node.pos, tuple(inner))
 
 
-def _character(char: str, at: int) -> Iterator[Token]:
-    kind = unicodedata.decomposition(char).partition(" ")[0]
-    if char not in _SYNONYMS and kind:
-        char = unicodedata.normalize("NFKC", char)
-    if kind in ("<sub>", "<super>"):
-        yield Token("_" if kind == "<sub>" else "^", at)
-    yield Token(_SYNONYMS.get(char, char), at)
+def _characters(text: str, start: int) -> Iterator[Token]:
+    """A run such as ⁻⁴ is a superscript, and a styled letter is an ordinary one."""
+    for sign, run in groupby(enumerate(text, start), lambda item: _script_sign(item[1])):
+        tokens = []
+        for at, char in run:
+            if not char.isspace() and char != "~":
+                plain = char if char in _SYNONYMS else unicodedata.normalize("NFKC", char)
+                tokens.append(Token(_SYNONYMS.get(plain, plain), at))
+        at = tokens[0].at if tokens else start
+        yield from [Token(sign, at), Token("{", at, tuple(tokens))] if sign else tokens
+
+
+def _script_sign(char: str) -> str:
+    kind = "" if char.isascii() else unicodedata.decomposition(char).partition(" ")[0]
+    return {"<sub>": "_", "<super>": "^"}.get(kind, "")
+
+
+def _with_fractions(tokens: list[Token]) -> list[Token]:
+    """{a \\over b} is \\frac{a}{b}."""
+    for i, token in enumerate(tokens):
+        if token.text == r"\over":
+            halves = (Token("{", token.at, tuple(half)) for half in (tokens[:i], tokens[i + 1 :]))
+            return [Token(r"\frac", tokens[0].at), *halves]
+    return tokens
 
 
 def _visible(tokens: list[Token]) -> list[Token]:
@@ -146,7 +173,7 @@ def _visible(tokens: list[Token]) -> list[Token]:
                 del rest[-len(re.findall(r"\\[a-z]+|.", gap[0])) :]
         elif token.text not in _INVISIBLE and token.text not in _SHOW_ARGUMENT:
             shown.append(token)
-    return shown
+    return _with_fractions(shown)
 
 
 def spell(tokens: Tokens) -> str:

@@ -1,0 +1,45 @@
+"""Keeps a misreading from becoming an accusation.
+
+A misreading does not agree by chance, so an agreement stands. A difference stands only if nothing
+was guessed, and if no other reading removes it.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from r0check.algebra.expression import symbols
+from r0check.errors import InputError, listing
+from r0check.manuscript.assembly import Assembly
+from r0check.manuscript.document import loosely
+from r0check.manuscript.glossary import Glossary
+from r0check.manuscript.threshold import SPECIAL_CASE, find_formulas
+from r0check.manuscript.version import Version
+
+
+def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Iterator[str]:
+    """Why a formula that differs, as it was read, may still be right."""
+    formula, glossary, judgement = assembly.formula, assembly.glossary, version.outcome
+    assert formula and not isinstance(judgement, InputError)
+    differs = f"as read, {formula} is not the model's R0"
+    if guesses:
+        yield f"{differs}, but the reading is in doubt. {' '.join(guesses[:3])}"
+    words = formula.statement.before[-250:]
+    case = re.search(f"(?i)(?:{SPECIAL_CASE})[^.]{{0,60}}", words)
+    if case and set(symbols(judgement.derived.R0)) - set(symbols(judgement.formula.printed)):
+        yield f'{differs}, but it may be for a special case: the text says "{case[0].strip()}".'
+    if glossary.passed_over:
+        credulous = Glossary(glossary.system, glossary.document, credulous=True)
+        same = [other for other in find_formulas(credulous) if other.statement is formula.statement]
+        if same and Assembly(credulous, same[0]).model.holds:
+            yield f"{differs}, but it is with {listing(glossary.passed_over)}. Is that assumed?"
+    if (twins := _twins(glossary.parameters)) and assembly.model.renamed(twins).holds:
+        pairs = listing(f"{a} is {b}" for a, b in twins.items())
+        yield f"{differs}, but it is if {pairs}. They may be one symbol, typed in two ways."
+
+
+def _twins(names: list[str]) -> dict[str, str]:
+    alike = defaultdict(list)
+    for name in names:
+        alike[loosely(name)].append(name)
+    return {name: group[0] for group in alike.values() for name in group[1:]}
