@@ -25,9 +25,11 @@ def with_memory(
     t = 0 each state stays at its start.
     """
     shortest = min((lag for _, lag in delays if lag), default=end)
-    count = FEWEST_STEPS * math.ceil(min(MOST_STEPS, 8 * end / shortest) / FEWEST_STEPS)
+    is_fractional = (orders < 1).any()  # then each step looks at all before it
+    wanted = min(2 * FEWEST_STEPS if is_fractional else MOST_STEPS, 8 * end / shortest)
+    count = FEWEST_STEPS * math.ceil(wanted / FEWEST_STEPS)
     weights = np.stack([_weights(order, count) for order in orders], axis=1)
-    reach, scale = count if (orders < 1).any() else 2, (end / count) ** orders
+    reach, scale = count if is_fractional else 2, (end / count) ** orders
     columns = np.array([state for state, _ in delays], int)
     back = np.array([lag * count / end for _, lag in delays])
     whole, share = back.astype(int), back % 1

@@ -12,7 +12,7 @@ from r0check.algebra.evaluate import Point, precise
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing
 from r0check.method import floquet
-from r0check.method.delays import lags, with_past_states
+from r0check.method.delays import with_past_states
 from r0check.method.derivation import NextGeneration
 from r0check.method.linear import dense, numbers
 from r0check.method.memory import with_memory
@@ -99,28 +99,32 @@ class _Run:
 
         def of_logarithms(y: Array, t: float) -> Array:
             x = np.where(self.infected, np.exp(y.clip(-700, 700)), y)
-            return rates(x, t) / np.where(self.infected, x, 1)
+            return rates(x, t % period) / np.where(self.infected, x, 1)
 
         end = days or periods * period
         times = np.linspace(0, end, 2 * max(SHOWN // 2, min(20 * round(end / period), 10_000)) + 1)
-        y = _integrate(of_logarithms, start, times, np.full(len(start), 1e-8), period / 8)
+        y = _integrate(of_logarithms, start, times, np.full(len(start), 1e-8), period / 50)
         return times, np.where(self.infected, np.exp(y), y)
 
     def stepped(self, days: float | None) -> Course:
         """In ball arithmetic, since floats lose 1 - exp(-βI) for a small I."""
         steps, past = with_past_states(self.model.written)
         back = {name: self.point.float(lag) for name, (_, lag) in past.items()}
-        if any(lag < 0 or lag % 1 for lag in back.values()):
-            raise InputError("a map's delays must be whole numbers of steps.")
         rate = max(abs(math.log(max(1 + self.eigenvalue(), 1e-9))), 1e-9)
         slowed = 1 + max(back.values(), default=0)
         count = math.ceil(days) if days else 2 * max(20, math.ceil(FOLDS / 2 * slowed / rate))
         if count > MAX_MAP_STEPS:
             raise InputError(f"the simulation passes the limit of {MAX_MAP_STEPS:,} steps.")
         rows = [dict(zip(self.names, self.start.tolist(), strict=True))]
-        for n in range(count):
-            earlier = {k: rows[max(0, n - int(back[k]))][state] for k, (state, _) in past.items()}
-            at = Point(self.model.values | rows[-1] | earlier)
+
+        def earlier(state: str, lag: float) -> float:
+            """Between two steps, a state is taken to move in a straight line."""
+            after, before = (rows[max(-len(rows), -k - int(lag))][state] for k in (1, 2))
+            return float(after + lag % 1 * (before - after))
+
+        for _ in range(count):
+            history = {name: earlier(state, back[name]) for name, (state, _) in past.items()}
+            at = Point(self.model.values | rows[-1] | history)
             rows.append({name: float(at(step)) for name, step in steps.items()})
         return np.arange(count + 1.0), np.array([list(row.values()) for row in rows])
 
@@ -135,8 +139,8 @@ class _Run:
         end = days or FOLDS / rate.max() + 4 * max((lag for _, lag in delays), default=0)
         for _ in range(6):
             times, x = with_memory(lambda x: rates(x, 0), self.start, orders, delays, end)
-            middle, last = x[[len(x) // 2, -1]][:, self.infected].sum(axis=1)
-            if days or not 1 / 3 < last / middle < 3 or not lags(*model.written.values()):
+            middle, last = x[[len(x) // 2, -1]][:, self.infected]
+            if days or model.caputo or not (abs(np.log(last / middle)) < 1).all():
                 break
             end *= 2
         return times[:: len(x) // (SHOWN - 1)], x[:: len(x) // (SHOWN - 1)]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from r0check.errors import InputError
 from r0check.reading.spelling import WORD, plain, words
@@ -58,8 +59,33 @@ def read_key(table: str, key: str) -> Key:
     raise InputError(f"[{table}] {key!r}: a name has only letters, digits and underscores.{forms}")
 
 
-def without_steps(text: str, clock: str) -> str:
-    """A map's formula, or key, with each S_t as S(t), and each S_{t-1} as S(t-1)."""
+def with_plain_steps(data: dict[str, Any]) -> dict[str, Any]:
+    """The same tables, where a map has time as a subscript of its states and of their totals."""
+    first = read_key("equations", next(iter(data["equations"])))
+    if first.kind != "step":
+        return data
+    states = [read_key("equations", key).word for key in data["equations"]]
+    totals = [
+        re.fullmatch(rf"([A-Z]\w*)[_‿]{first.clock}", plain(k)) for k in data.get("definitions", {})
+    ]
+    states += [total[1] for total in totals if total]
+
+    def changed(text: Any) -> Any:
+        return _without_steps(text, first.clock, states) if isinstance(text, str) else text
+
+    tables = [table for table in ("equations", "definitions", "new_infections") if table in data]
+    return data | {
+        t: {changed(key): changed(text) for key, text in data[t].items()} for t in tables
+    }
+
+
+def _without_steps(text: str, clock: str, states: list[str]) -> str:
+    """A map's formula, with each S_t as S(t), and each S_{t-1} as S(t-1)."""
     text = re.sub(rf"[_‿][({{]({clock}\s*[-+][^)}}]+)[)}}]", r"(\1)", plain(text))
     text = re.sub(rf"‿({clock}[-+]\d+)", r"(\1)", text)
-    return re.sub(rf"(?<=\w)[_‿]{clock}(?![a-z\d_])", f"({clock})", text)
+    ends = tuple(states)
+    return re.sub(
+        rf"[_‿]{clock}(?![a-z\d_])",
+        lambda at: f"({clock})" if text.endswith(ends, 0, at.start()) else at[0],
+        text,
+    )

@@ -15,7 +15,7 @@ from r0check.method.model import Model
 from r0check.published import Published
 from r0check.reading.formula import Formula
 from r0check.reading.joined import read_joined
-from r0check.reading.keys import Key, read_key, without_steps
+from r0check.reading.keys import Key, read_key, with_plain_steps
 from r0check.reading.kinds import of_its_kind
 from r0check.reading.latex_tables import plain_tables
 from r0check.reading.parameters import read_range, read_value
@@ -49,7 +49,7 @@ def read_model(
 class Reader:
     def __init__(self, data: dict[str, Any], whole: Collection[str] = ()) -> None:
         _check_layout(data)
-        self.data, self.size = _with_plain_steps(data), 0
+        self.data, self.size = with_plain_steps(data), 0
         self.keys = {t: [read_key(t, key) for key in self.data.get(t, {})] for t in TABLES}
         declared = [key.word for keys in self.keys.values() for key in keys]
         texts = _strings([self.data.get(table, {}) for table in (*TABLES, "published")])
@@ -259,22 +259,6 @@ def _check_layout(data: dict[str, Any]) -> None:
         raise InputError("[equations] is missing or empty: give d/dt of each state there.")
     if len(data["equations"]) > MAX_STATES:
         raise InputError(f"[equations] passes the limit of {MAX_STATES} states.")
-
-
-def _with_plain_steps(data: dict[str, Any]) -> dict[str, Any]:
-    """Where a map's keys have time as a subscript, so have its formulas."""
-    first = next(iter(data["equations"]))
-    clock = read_key("equations", first).clock
-    if without_steps(first, clock) == plain(first) or not re.search(r"\+", plain(first)):
-        return data
-    tables = {
-        table: {
-            without_steps(key, clock): without_steps(text, clock) if isinstance(text, str) else text
-            for key, text in data.get(table, {}).items()
-        }
-        for table in TABLES[:3]
-    }
-    return data | tables
 
 
 def _strings(value: Any) -> list[str]:
