@@ -14,6 +14,8 @@ from r0check.errors import InputError, listing
 from r0check.method import floquet
 from r0check.method.delays import with_past_states
 from r0check.method.derivation import NextGeneration
+from r0check.method.indexed.large import ArrayGeneration
+from r0check.method.indexed.run import ArrayRun
 from r0check.method.linear import dense, numbers
 from r0check.method.memory import with_memory
 from r0check.method.seasons import Seasons
@@ -30,6 +32,8 @@ def trajectory(
     derived: NextGeneration, days: float | None, seed: float | None
 ) -> tuple[Array, dict[str, Array], Array]:
     """The times, each state, and all infected states together."""
+    if isinstance(derived, ArrayGeneration):
+        return _in_arrays(ArrayRun(derived), days, SEED if seed is None else seed)
     model, run = derived.model, _Run(derived, seed)
     if derived.seasons:
         times, x = run.seasonal(derived.seasons, days, is_seeded=seed is not None)
@@ -42,6 +46,15 @@ def trajectory(
     if not np.isfinite(x).all():
         raise InputError("the simulation failed: a state is no longer a number.")
     return times, dict(zip(model.equations, x.T, strict=True)), x[:, run.infected].sum(axis=1)
+
+
+def _in_arrays(
+    run: ArrayRun, days: float | None, seed: float
+) -> tuple[Array, dict[str, Array], Array]:
+    times = np.linspace(0, days or FOLDS / max(abs(run.eigenvalue()), 1e-9), SHOWN)
+    start = np.where(run.infected, seed, run.at_rest)
+    x = _integrate(run.rates, start, times, np.where(run.infected, seed * 1e-9, 1e-10))
+    return times, dict(zip(run.names, x.T, strict=True)), x[:, run.infected].sum(axis=1)
 
 
 class _Run:
