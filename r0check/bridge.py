@@ -20,6 +20,7 @@ MAX_SIZE = 2_000_000
 ROUNDING = 1e-15  # what a few operations on floats lose, relatively
 ILLEGIBLE = sp.Symbol("?")
 _FUNCTIONS = {"add": sp.Add, "mul": sp.Mul, "pow": sp.Pow, "exp": sp.exp, "log": sp.log}
+_FUNCTIONS |= {"sin": sp.sin, "cos": sp.cos, "pi": lambda: sp.pi}
 
 
 def exact(value: Any) -> Fraction:
@@ -71,7 +72,7 @@ def to_sympy(e: Expr, values: Mapping[str, float] | None = None) -> Any:
                 done[node] = sp.Rational(node.data.numerator, node.data.denominator)
             case "symbol" if values and node.data in values:
                 done[node] = sp.Float(values[node.data])
-            case "symbol" | "state":
+            case "symbol" | "state" | "time":
                 done[node] = sp.Symbol(node.data)
             case "name":
                 done[node] = args[0]
@@ -95,8 +96,12 @@ def from_sympy(e: Any) -> Expr:
         return ex.symbol(name)
     if e is sp.E:
         return ex.call("exp", ex.ONE)
+    if e is sp.pi:
+        return ex.PI
     if not (e.is_Add or e.is_Mul or e.is_Pow or type(e).__name__ in ex.FUNCTIONS):
-        raise InputError(f"{type(e).__name__} is not among + - * / ** sqrt exp log Max Min.")
+        raise InputError(
+            f"{type(e).__name__} is not among + - * / ** sqrt exp log sin cos Max Min."
+        )
     parts = sorted(e.args, key=sp.default_sort_key) if e.is_Add or e.is_Mul else e.args
     args = [from_sympy(arg) for arg in parts]
     if e.is_Add:

@@ -1,26 +1,26 @@
 """What the notebooks' helpers ask of the checker. SymPy goes in. SymPy or Markdown comes out."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import precise
 from r0check.algebra.expression import Expr
+from r0check.algebra.printing import latex_name
 from r0check.api import Derivation, Paper
-from r0check.bridge import exact, from_matrix, from_sympy, spelled, to_matrix, to_sympy, tolerance
-from r0check.errors import InputError, listing, place, suggestion
+from r0check.bridge import exact, from_matrix, from_sympy, spelled, to_matrix, tolerance
+from r0check.errors import InputError, place, suggestion
 from r0check.judging.compare import compare
 from r0check.judging.matrices import compare_entries
 from r0check.judging.sampling import Sampler
 from r0check.judging.verification import judge
-from r0check.method.linear import numbers
+from r0check.method.simulation import trajectory
 from r0check.output import sections
 from r0check.output.diagram import Diagram
 from r0check.output.markdown import Maths, escape, paragraphs
+from r0check.output.naming import abbreviated, meanings
 from r0check.published import Entries
 from r0check.reading import transcript
 from r0check.source import Source, open_source
@@ -77,13 +77,17 @@ class Workbench(Derivation):
         return super()._prepared(replace(source, model=replace(model, values=values)))
 
     @precise()
-    def compare(self, derived: Any, printed: Any, states: Sequence[Any] = ()) -> Comparison:
+    def compare(
+        self, derived: Any, printed: Any, states: Sequence[Any] = (), columns: Sequence[Any] = ()
+    ) -> Comparison:
         """Entry by entry, at the points where the model's assumptions hold."""
         rows = printed.rows if isinstance(printed, Printed) else from_matrix(printed)
         sampler = Sampler(self._derived, tolerance(derived, printed))
         entries = compare_entries("", from_matrix(derived), rows, sampler)
         wrong = [(d.row, d.column) for d in entries.differences] + entries.misplaced
-        beside = Maths().beside(rows, entries.derived, wrong, states=_labels(states))
+        beside = Maths().beside(
+            rows, entries.derived, wrong, states=_labels(states), columns=_labels(columns)
+        )
         words, example = escape(entries.explanation), ""
         if entries.differences:  # the boxes show what differs
             words = f"It differs in {len(wrong)} of its entries." if len(rows) > 1 else ""
@@ -101,9 +105,10 @@ class Workbench(Derivation):
             return None
         return point.float(R0), point.float(other), point is self._derived.point
 
-    def diagram(self, states: Iterable[Any]) -> tuple[Any, str]:
+    def diagram(self, states: Iterable[Any], names: Mapping[Any, Any] | None) -> tuple[Any, str]:
         """The flow diagram and its key."""
-        diagram = Diagram(self._derived, [spelled(str(state)) for state in states])
+        definitions = _definitions(names, self._derived.model.equations)
+        diagram = Diagram(self._derived, _labels(list(states)), definitions)
         return diagram.figure, diagram.caption()
 
     @precise()
@@ -112,24 +117,9 @@ class Workbench(Derivation):
         points = self._judgement.sampler.either_side(margin)
         return {R0: {name: float(at.values[name]) for name in names} for R0, at in points.items()}
 
-    def system(self) -> tuple[dict[str, Any], dict[str, float], list[str]]:
-        """The equations with numbers for parameters, the disease-free state, and the infected."""
-        derived, model = self._derived, self._derived.model
-        needed = [*model.parameters, *derived.equilibrium.free]
-        if missing := [name for name in needed if name not in model.values]:
-            raise InputError(f"a simulation needs a value for {listing(missing)}.")
-        if fixed := [name for name in model.uninfected if name in model.values.keys() - needed]:
-            raise InputError(f"cannot set {listing(fixed)}: the disease-free state settles that.")
-        values = {name: float(model.values[name]) for name in model.parameters}
-        rates = {name: to_sympy(e, values) for name, e in model.equations.items()}
-        start = {name: derived.point.float(e) for name, e in derived.equilibrium.values.items()}
-        return rates, start, model.infected
-
-    def growth_rate(self) -> float:
-        """The leading eigenvalue of F - V."""
-        derived = self._derived
-        F, V = (numbers(matrix, derived.order, derived.point) for matrix in (derived.F, derived.V))
-        return float(np.linalg.eigvals(F - V).real.max())
+    def simulate(self, days: float | None, seed: float | None) -> tuple[Any, dict[str, Any], Any]:
+        """The times, each state, and all infected states together."""
+        return trajectory(self._derived, days, seed)
 
 
 def read_transcript(path: str | Path) -> dict[str, Printed | str]:
@@ -141,6 +131,11 @@ def _labels(states: Sequence[Any]) -> list[str]:
     return [spelled(str(state)) for state in states]
 
 
+def _definitions(names: Mapping[Any, Any] | None, states: Collection[str] = ()) -> dict[str, Expr]:
+    as_states = ex.substitution({ex.symbol(name): ex.state(name) for name in states})
+    return {spelled(str(name)): as_states(from_sympy(e)) for name, e in (names or {}).items()}
+
+
 def typeset(
     value: Any,
     label: str = "",
@@ -150,21 +145,27 @@ def typeset(
 ) -> str:
     """Markdown that fits the page. Raises InputError for what a model file could not hold."""
     rows = from_matrix(value) if hasattr(value, "tolist") else [[from_sympy(value)]]
-    short = {from_sympy(meaning): spelled(str(name)) for name, meaning in (names or {}).items()}
-    used = set(ex.nodes(e for row in rows for e in row if e))
-    maths = Maths({e: name for e, name in short.items() if e in used})
+    maths, definitions = Maths(), _definitions(names)
+    rows = [[e and abbreviated(e, definitions) for e in row] for row in rows]
+    used = meanings([e for row in rows for e in row if e], definitions)
+    where = [maths.inline(used[name], latex_name(name)) for name in definitions if name in used]
     if hasattr(value, "tolist"):
         shown = maths.matrix(label, rows, _labels(states), _labels(columns))
     else:
         shown = maths.inline(rows[0][0], label)
-    return paragraphs(shown, maths.meanings())
+    return paragraphs(shown, "where" if where else "", *where)
 
 
 @precise()
 def supplement(path: str) -> Any:
     """A model file's derivation as a notebook that has not been run."""
+    from r0check.output.indexed_notebook import indexed_notebook
+    from r0check.output.indexed_sections import has_blocks
     from r0check.output.notebook import notebook
 
     source = open_source(path, {})
     with place(path):
-        return notebook(judge(source.model, source.published))
+        judgement = judge(source.model, source.published)
+        if has_blocks(judgement.derived):
+            return indexed_notebook(judgement, Path(path))
+        return notebook(judgement)

@@ -2,7 +2,7 @@
 
 import io
 from base64 import b64encode
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -53,9 +53,18 @@ def publish(figure: Figure, caption: str, name: str = "") -> None:
     emit(caption, **({"figure": name} if name else {}))
 
 
-def flow_diagram(paper: Paper, caption: str, name: str = "", states: Iterable[Any] = ()) -> None:
-    """Draw the model, or some of its states, from its equations."""
-    figure, key = Workbench(paper).diagram(states)
+def flow_diagram(
+    paper: Paper,
+    caption: str,
+    name: str = "",
+    states: Iterable[Any] = (),
+    names: Mapping[Any, Any] | None = None,
+) -> None:
+    """Draw the model, or some of its states, from its equations.
+
+    `names` are abbreviations for long rates, each with its meaning.
+    """
+    figure, key = Workbench(paper).diagram(states, names)
     publish(figure, paragraphs(caption, key), name)
 
 

@@ -1,15 +1,13 @@
-"""The full nonlinear equations, integrated from a few cases: a check that uses no F, V or K."""
+"""The full nonlinear equations, followed from a few cases: a check that uses no F, V or K."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import sympy as sp
 from numpy.typing import NDArray
-from scipy.integrate import solve_ivp
 
-from r0check import InputError, Paper, Workbench
+from r0check import Paper, Workbench
 
 
 @dataclass(frozen=True)
@@ -28,34 +26,15 @@ def simulate(
     paper: Paper,
     values: Mapping[Any, Any] | None = None,
     days: float | None = None,
-    seed: float = 1e-9,
+    seed: float | None = None,
 ) -> Run:
-    """Start from the disease-free state with `seed` in each infected state.
+    """Start from the disease-free state with `seed` in each infected state: 1e-9 or, where
+    seasons would swell that, less. Maps, delays and Caputo derivatives are followed as such.
 
     `values` override the paper's, and give the size of any population that the equations leave
-    open. Without `days`, run until the leading mode has changed by e⁶.
+    open. Without `days`, run until the leading mode has changed by about e⁶.
     """
-    bench = Workbench(paper, values)
-    odes, disease_free, infected = bench.system()
-    # With x0, x1, … for the states, no name from a file reaches generated code.
-    plain = {sp.Symbol(name): sp.Symbol(f"x{i}") for i, name in enumerate(odes)}
-    rates = sp.lambdify(
-        [list(plain.values())], [e.xreplace(plain) for e in odes.values()], cse=True
-    )
-    times = np.linspace(0, days or 6 / max(abs(bench.growth_rate()), 1e-9), 401)
-    solved = solve_ivp(
-        lambda _, x: rates(x),
-        (0, times[-1]),
-        [seed if name in infected else disease_free[name] for name in odes],
-        method="LSODA",
-        t_eval=times,
-        rtol=1e-8,
-        atol=[seed * 1e-9 if name in infected else 1e-10 for name in odes],
-    )
-    if not solved.success:
-        raise InputError(f"the simulation failed: {solved.message}")
-    states = dict(zip(odes, solved.y, strict=True))
-    return Run(times, states, np.sum([states[name] for name in infected], axis=0))
+    return Run(*Workbench(paper, values).simulate(days, seed))
 
 
 def either_side(paper: Paper, margin: float = 0.05) -> dict[float, dict[str, float]]:

@@ -1,8 +1,9 @@
 """A model's flow diagram, drawn with Matplotlib alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from matplotlib import rc_context
@@ -14,24 +15,27 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Polygon
 from matplotlib.path import Path
 
+from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.graph import distances
 from r0check.algebra.printing import latex, latex_name
 from r0check.method.derivation import NextGeneration
 from r0check.method.flows import transfers
 from r0check.output.arrows import Arrow, arrows
-from r0check.output.layout import Spot, arrange, ranks
+from r0check.output.layout import LIGHT, Spot, arrange, ranks
 from r0check.output.markdown import Maths
+from r0check.output.naming import abbreviated, meanings
 from r0check.output.plots import RED, STYLE
 
-MAX_STATES, MAX_COLUMNS = 20, 9
+MAX_STATES, MAX_COLUMNS, MAX_CAUSES, MAX_KEY = 20, 9, 12, 12
 BOX, STUB, FONT = 0.2, 0.24, 13  # half a box's height and a loose arrow's length, in inches
-HEAD = 0.1
+HEAD, POINTER = 0.1, 0.26  # an arrow's head, and the last stretch of a line that points at a label
 XY = tuple[float, float]
 GREY, PALE = "#444444", "#FBE3D0"
 LINES: dict[str, tuple[str, dict[str, Any]]] = {
     "infection": ("new infection", {"color": RED, "lw": 2.8}),
     "infection by": ("new infection, caused by", {"color": RED, "lw": 2.8, "ls": (0, (2, 1))}),
+    "cause": ("infects", {"color": RED, "lw": 1.1, "ls": (0, (1.2, 1.4))}),
     "transition": ("transition", {"color": GREY, "lw": 1.1}),
     "transition by": ("production", {"color": GREY, "lw": 1.1, "ls": (0, (4, 2))}),
 }
@@ -56,10 +60,19 @@ class Diagram:
     """`figure` is the picture, and `key` holds the rates that were too long to write in it."""
 
     @rc_context(STYLE)
-    def __init__(self, derived: NextGeneration, states: Sequence[str] | None = None) -> None:
+    def __init__(
+        self,
+        derived: NextGeneration,
+        states: Sequence[str] | None = None,
+        definitions: Mapping[str, Expr] | None = None,
+    ) -> None:
         self.derived, self.key = derived, dict[Expr, str]()
         names = list(states or self._nearest())
-        self.arrows = arrows(derived, names)
+        definitions = {**derived.model.definitions, **(definitions or {})}
+        self.arrows = [
+            replace(arrow, rate=abbreviated(arrow.rate, definitions))
+            for arrow in arrows(derived, names)
+        ]
         inner = [a for a in self.arrows if a.tail and a.head]
         infecting = [a.tail for a in inner if a.kind == "infection"]
         starts = sorted(names, key=lambda name: name not in infecting)
@@ -71,12 +84,18 @@ class Diagram:
         sizes = [_size(self._label(arrow)) for arrow in inner]
         labels = [Spot(width, height + 0.05) for width, height in sizes]
         ends = [(str(a.tail), str(a.head), label) for a, label in zip(inner, labels, strict=True)]
-        ways = arrange(self.spots, rank, ends)
-        axes = self._canvas([*self.spots.values(), *(spot for way in ways for spot in way)])
+        self.causes = self._causes(inner)
+        causes = [(name, labels[inner.index(arrow)]) for name, arrow in self.causes]
+        for label in dict.fromkeys(label for _, label in causes):
+            label.above, label.below = label.above + POINTER, POINTER
+        ways, influences = arrange(self.spots, rank, ends, causes)
+        self.meanings = meanings([arrow.rate for arrow in self.arrows], definitions)
+        axes = self._canvas([*self.spots.values(), *chain(*ways, *influences)])
         for name in self.states:
             self._draw_state(axes, name)
+        self._draw_influences(axes, influences)
         for arrow, way, label in zip(inner, ways, labels, strict=True):
-            self._draw_arrow(axes, arrow, self._curve(way, arrow))
+            _draw_arrow(axes, LINES[arrow.kind][1], self._curve(way))
             axes.text(
                 label.x,
                 label.y - 0.05,
@@ -97,17 +116,38 @@ class Diagram:
         near = list(distances(links, model.infected[:1]))[:MAX_STATES]
         return [name for name in model.equations if name in near]
 
+    def _causes(self, inner: list[Arrow]) -> list[tuple[str, Arrow]]:
+        """The infectious states behind each infection, unless the lines would be a thicket."""
+        infectious = [name for name in self.states if self._is_infectious(name)]
+        causes = [
+            (name, arrow)
+            for arrow in inner
+            for name in infectious
+            if arrow.kind == "infection"
+            and name in self.derived.F[str(arrow.head)]
+            and name in ex.states(arrow.rate)
+        ]
+        return causes if len(causes) <= MAX_CAUSES else []
+
+    def _is_infectious(self, name: str) -> bool:
+        return any(name in row for row in self.derived.F.values())
+
+    def _key(self) -> list[tuple[str, Expr]]:
+        """The paper's own abbreviations of states first, and then ours."""
+        named = [(latex_name(name), e) for name, e in self.meanings.items() if e.dynamic]
+        return [*named[:MAX_KEY], *((star, rate) for rate, star in self.key.items())]
+
     def caption(self) -> str:
         total = len(self.derived.model.equations)
         part = f" Only {len(self.states)} of the {total} states are shown."
-        long = [Maths().inline(rate, key) for rate, key in self.key.items() if not _fits(rate)]
+        long = [Maths().inline(rate, key) for key, rate in self._key() if not _fits(rate)]
         words = "An arrow from a state carries its rate per head." + part * (
             len(self.states) < total
         )
         return "\n\n".join([words, *long])
 
     def _label(self, arrow: Arrow) -> str:
-        if Maths().width(arrow.rate) <= 5.8:
+        if Maths().width(arrow.rate) <= 7:
             return _tex(arrow.rate)
         return self.key.setdefault(arrow.rate, rf"\ast_{{{len(self.key) + 1}}}")
 
@@ -130,11 +170,12 @@ class Diagram:
         left, right = -0.15, max(s.x + s.width / 2 for s in spots) + 0.15
         spare = max(0, 6.4 - (right - left)) / 2
         top, y = min(s.y - s.above for s in spots) - 0.12, max(s.y + s.below for s in spots) + 0.2
-        key = [f"{star} = {_tex(rate)}" for rate, star in self.key.items() if _fits(rate)]
+        key = [f"{star} = {_tex(rate)}" for star, rate in self._key() if _fits(rate)]
         columns = 1 + (len(key) > 1 and all(_size(line)[0] < 3 for line in key))
         rows = [key[i : i + columns] for i in range(0, len(key), columns)]
         heights = [max(_size(line)[1] for line in row) + 0.08 for row in rows]
         kinds = {arrow.kind for arrow in self.arrows}
+        kinds |= {"cause"} if self.causes else set()
         legend_columns, legend_height = (3, 0.75) if len(kinds) > 2 else (4, 0.55)
         bottom = y + sum(heights) + legend_height
         self.figure = Figure(figsize=(right - left + 2 * spare, bottom - top))
@@ -145,7 +186,7 @@ class Diagram:
         axes.set_axis_off()
         for row, height in zip(rows, heights, strict=True):
             for i, line in enumerate(row):
-                x = (left + right) / 2 + (3.1 * i - 3 if columns > 1 else -_size(line)[0] / 2)
+                x = (left + right) / 2 + 3 * i - 1.5 * (len(row) - 1) - _size(line)[0] / 2
                 axes.text(x, y + height / 2, f"${line}$", va="center", size=FONT)
             y += height
         handles: list[Any] = [
@@ -158,7 +199,7 @@ class Diagram:
 
     def _draw_state(self, axes: Axes, name: str) -> None:
         spot, half = self.spots[name], self._half_width(name)
-        infectious = any(name in row for row in self.derived.F.values())
+        infectious = self._is_infectious(name)
         box = FancyBboxPatch(
             (spot.x - half, spot.y - BOX),
             2 * half,
@@ -178,36 +219,67 @@ class Diagram:
                 near, far = spot.y + side * BOX, spot.y + side * (BOX + STUB)
                 start, end = (near, far)[::side]
                 at = min(max(x, spot.x - half + 0.08), spot.x + half - 0.08)
-                self._draw_arrow(axes, arrow, [(at, start), (at, end - HEAD), (at, end)])
+                _draw_arrow(axes, LINES[arrow.kind][1], [(at, start), (at, end - HEAD), (at, end)])
                 label = f"${self._label(arrow)}$"
                 axes.text(x, far + side * 0.03, label, ha="center", va=align, size=FONT)
 
-    def _curve(self, way: list[Spot], arrow: Arrow) -> list[XY]:
-        """Where an arrow passes. Arrows that meet a box are spread along it."""
+    def _port(self, spot: Spot, neighbour: Spot, flow: bool = True) -> XY:
+        """Where a line meets a box: flows spread along a side, and causes at a corner."""
+        name = next(name for name, state in self.spots.items() if state is spot)
+        side = 1 if neighbour.x > spot.x else -1
+        others = [
+            other for other in (spot.after if side > 0 else spot.before) if other.weight > LIGHT
+        ]
+        if flow:
+            share = (sorted(others, key=lambda other: other.y).index(neighbour) + 0.5) / len(
+                others
+            ) - 0.5
+        else:
+            share = 0.48 if neighbour.y >= spot.y - 0.01 else -0.48
+        return spot.x + side * self._half_width(name), spot.y + 1.7 * BOX * share
+
+    def _curve(self, way: list[Spot]) -> list[XY]:
+        """Where an arrow passes."""
         step = 1 if way[1].x > way[0].x else -1
-
-        def port(name: str | None, neighbour: Spot) -> tuple[float, float]:
-            spot, right = self.spots[str(name)], neighbour.x > self.spots[str(name)].x
-            others = sorted(spot.after if right else spot.before, key=lambda other: other.y)
-            share = (others.index(neighbour) + 0.5) / len(others) - 0.5
-            return spot.x + self._half_width(str(name)) * (
-                1 if right else -1
-            ), spot.y + 1.7 * BOX * share
-
         level = [(s.x + side * step * s.width / 2, s.y) for s in way[1:-1] for side in (-1, 1)]
-        head = port(arrow.head, way[-2])
-        return [port(arrow.tail, way[1]), *level, (head[0] - step * HEAD, head[1]), head]
+        head = self._port(way[-1], way[-2])
+        return [self._port(way[0], way[1]), *level, (head[0] - step * HEAD, head[1]), head]
 
-    def _draw_arrow(self, axes: Axes, arrow: Arrow, stops: list[XY]) -> None:
-        """A line through the stops, level at each, whose last stretch is the arrow's head."""
-        style, points = LINES[arrow.kind][1], stops[:1]
-        for (x0, y0), (x1, y1) in pairwise(stops[:-1]):
-            points += [((x0 + x1) / 2, y0), ((x0 + x1) / 2, y1), (x1, y1)]
-        path = Path(points, [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1)])
-        axes.add_patch(PathPatch(path, fill=False, capstyle="butt", **style))
-        (x, y), tip = stops[-2:]
-        spread = 0.2 + 0.1 * style["lw"]
-        dx, dy = (tip[1] - y) * spread, (x - tip[0]) * spread
-        axes.add_patch(
-            Polygon([(x + dx, y + dy), tip, (x - dx, y - dy)], color=style["color"], lw=0.5)
-        )
+    def _draw_influences(self, axes: Axes, ways: list[list[Spot]]) -> None:
+        """Lines from infectious states, which point at an infection from above or below."""
+        pointers: dict[tuple[float, float, int], None] = {}
+        stretches: dict[tuple[XY, XY], None] = {}
+        for state, *bends, label in ways:
+            step = 1 if label.x > state.x else -1
+            x, y = self._port(state, [*bends, label][0], flow=False)
+            stops = [(x, y), *((s.x + k * step * s.span / 2, s.y) for s in bends for k in (-1, 1))]
+            side = -1 if stops[-1][1] < label.y - BOX else 1
+            level = label.y + (label.below if side > 0 else -label.above)
+            stops += [(label.x - k * step * label.span / 2, level) for k in (1, 0)]
+            pointers[label.x, level, side] = None
+            stretches |= dict.fromkeys(pairwise(stops))
+        for stretch in stretches:
+            _draw_line(axes, LINES["cause"][1], stretch)
+        for x, level, side in pointers:
+            stops = [
+                (x, level - side * gone) for gone in (0, POINTER - 0.04 - HEAD, POINTER - 0.04)
+            ]
+            _draw_arrow(axes, LINES["cause"][1], stops)
+
+
+def _draw_line(axes: Axes, style: dict[str, Any], stops: Sequence[XY]) -> None:
+    """A curve through the stops, level at each."""
+    points = [stops[0]]
+    for (x0, y0), (x1, y1) in pairwise(stops):
+        points += [((x0 + x1) / 2, y0), ((x0 + x1) / 2, y1), (x1, y1)]
+    path = Path(points, [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1)])
+    axes.add_patch(PathPatch(path, fill=False, capstyle="butt", **style))
+
+
+def _draw_arrow(axes: Axes, style: dict[str, Any], stops: list[XY]) -> None:
+    """The last stretch is the arrow's head."""
+    _draw_line(axes, style, stops[:-1])
+    (x, y), tip = stops[-2:]
+    spread = 0.2 + 0.1 * style["lw"]
+    dx, dy = (tip[1] - y) * spread, (x - tip[0]) * spread
+    axes.add_patch(Polygon([(x + dx, y + dy), tip, (x - dx, y - dy)], color=style["color"], lw=0.5))

@@ -9,6 +9,7 @@ from statistics import fmean
 from scipy.optimize import isotonic_regression
 
 GAP_X, GAP_Y = 0.17, 0.13  # inches
+LIGHT = 1e-3  # the weight of a line that has to give way to the flows
 
 
 @dataclass(eq=False)
@@ -20,6 +21,8 @@ class Spot:
     below: float = 0
     x: float = 0
     y: float = 0
+    span: float = 0  # the width of its column
+    weight: float = 1  # how firmly it keeps its place, and pulls its neighbours
     before: list["Spot"] = field(default_factory=list)
     after: list["Spot"] = field(default_factory=list)
 
@@ -48,9 +51,12 @@ def ranks(names: Sequence[str], edges: Sequence[tuple[str, str]]) -> dict[str, i
 
 
 def arrange(
-    states: dict[str, Spot], rank: dict[str, int], labels: Sequence[tuple[str, str, Spot]]
-) -> list[list[Spot]]:
-    """Give every spot its place, and return each arrow's way from its tail to its head."""
+    states: dict[str, Spot],
+    rank: dict[str, int],
+    labels: Sequence[tuple[str, str, Spot]],
+    causes: Sequence[tuple[str, Spot]],
+) -> tuple[list[list[Spot]], list[list[Spot]]]:
+    """Give every spot its place. Returns each arrow's way, and each cause's way to its label."""
     columns: dict[int, list[Spot]] = defaultdict(list)
     for name, spot in states.items():
         columns[2 * rank[name]].append(spot)
@@ -62,31 +68,58 @@ def arrange(
         for column, spot in zip(between, way, strict=True):
             columns[column].append(spot)
         way = [states[first], *way, states[last]]
-        for left, right in pairwise(way):
-            left.after.append(right)
-            right.before.append(left)
+        _link(way)
         ways.append(way if first == tail else way[::-1])
+    influences = _influences(columns, [(states[name], label) for name, label in causes])
     layers = [columns[i] for i in sorted(columns)]
     _order(layers)
     x = 0.0
     for layer in layers:
         width = max(spot.width for spot in layer)
         for spot in layer:
-            spot.x = x + width / 2
+            spot.x, spot.span = x + width / 2, width
         x += width + GAP_X * (1 + 0.35 * min(len(layer), 4))
     for layer in [*layers, *layers[::-1]] * 30:
-        _pack(layer, [fmean(n.y for n in s.before + s.after or [s]) for s in layer])
+        _pack(layer, [_between(s.before + s.after or [s], s) for s in layer])
+    return ways, influences
+
+
+def _between(neighbours: list[Spot], spot: Spot) -> float:
+    """Where a spot would like to be: level with the neighbours that weigh as much as it does."""
+    alike = [other for other in neighbours if other.weight == spot.weight]
+    if spot.weight == LIGHT:
+        return fmean([n.y for n in neighbours], [1 if n in alike else 0.1 for n in neighbours])
+    return fmean(other.y for other in alike or neighbours)
+
+
+def _link(way: list[Spot]) -> None:
+    """Make neighbours of the spots on a way from left to right."""
+    for left, right in pairwise(way):
+        if right not in left.after:
+            left.after.append(right)
+            right.before.append(left)
+
+
+def _influences(columns: dict[int, list[Spot]], ends: list[tuple[Spot, Spot]]) -> list[list[Spot]]:
+    """The ways from states to labels. Those to one label run together, as a river's branches do."""
+    column_of = {spot: i for i, spots in columns.items() for spot in spots}
+    bends: dict[tuple[Spot, int], Spot] = {}
+    ways = []
+    for state, label in ends:
+        step = 1 if column_of[state] < column_of[label] else -1
+        between = range(column_of[state] + step, column_of[label], step)
+        for i in between:
+            if (label, i) not in bends:
+                bends[label, i] = Spot(weight=LIGHT)
+                columns[i].append(bends[label, i])
+        ways.append([state, *(bends[label, i] for i in between), label])
+        if between:
+            _link(ways[-1][::step])
     return ways
 
 
 def _order(layers: list[list[Spot]]) -> None:
     """Sort each layer by its neighbours' places, back and forth, and keep the fewest crossings."""
-
-    def crossings() -> int:
-        lines = [[(a.y, b.y) for a in layer for b in a.after] for layer in layers]
-        return sum(
-            (a - c) * (b - d) < 0 for own in lines for (a, b), (c, d) in combinations(own, 2)
-        )
 
     for layer in layers:
         _pack(layer, [0] * len(layer))
@@ -97,8 +130,31 @@ def _order(layers: list[list[Spot]]) -> None:
                 key=lambda s: fmean(n.y for n in (s.after if sweep % 2 else s.before) or [s])
             )
             _pack(layer, [0] * len(layer))
-        tried.append((crossings(), [list(layer) for layer in layers]))
-    layers[:] = min(tried, key=lambda found: found[0])[1]
+        tried.append((sum(map(_crossings, layers)), [list(layer) for layer in layers]))
+    layers[:] = min(tried, key=lambda attempt: attempt[0])[1]
+    for layer in layers:
+        _pack(layer, [0] * len(layer))
+    for before, layer in pairwise(layers):
+        for spot in [spot for spot in layer if spot.weight == LIGHT]:
+            _move_to_best_place(spot, layer, before)
+
+
+def _crossings(layer: list[Spot]) -> float:
+    """Of the lines to the next layer. Their steepness breaks ties."""
+    lines = [(a.y, b.y) for a in layer for b in a.after]
+    crossed = sum((a - c) * (b - d) < 0 for (a, b), (c, d) in combinations(lines, 2))
+    return crossed + 0.1 * sum(abs(a - b) for a, b in lines)
+
+
+def _move_to_best_place(spot: Spot, layer: list[Spot], before: list[Spot]) -> None:
+    others = [other for other in layer if other is not spot]
+
+    def cost(place: int) -> float:
+        layer[:] = [*others[:place], spot, *others[place:]]
+        _pack(layer, [0] * len(layer))
+        return _crossings(before) + _crossings(layer)
+
+    cost(min(range(len(layer)), key=cost))
 
 
 def _pack(layer: list[Spot], wanted: Sequence[float]) -> None:
@@ -106,6 +162,7 @@ def _pack(layer: list[Spot], wanted: Sequence[float]) -> None:
     offsets = [0.0]
     for upper, lower in pairwise(layer):
         offsets.append(offsets[-1] + upper.below + GAP_Y + lower.above)
-    fitted = isotonic_regression([y - offset for y, offset in zip(wanted, offsets, strict=True)]).x
+    packed = [y - offset for y, offset in zip(wanted, offsets, strict=True)]
+    fitted = isotonic_regression(packed, weights=[spot.weight for spot in layer]).x
     for spot, y, offset in zip(layer, fitted, offsets, strict=True):
         spot.y = round(float(y) + offset, 6)

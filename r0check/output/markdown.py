@@ -128,6 +128,7 @@ class Maths:
         differing: Collection[Cell],
         ours: str = "Derived",
         states: Sequence[str] = (),
+        columns: Sequence[str] = (),
     ) -> str:
         """Print and derivation side by side. What differs is boxed, and in red."""
         a_cells, b_cells = _cells(printed), _cells(derived)
@@ -150,9 +151,9 @@ class Maths:
             return table(
                 ["Version", "Formula"], zip(("Printed", ours), map(self.inline, pair), strict=True)
             )
-        labels = _labels(left, states, ())
+        labels = _labels(left, states, columns)
         if max(self._grid_width(left), self._grid_width(right)) + 2 * bool(states) <= LINE / 2:
-            grids = [self._grid(rows, {}, _labels(rows, states, ())) for rows in (left, right)]
+            grids = [self._grid(rows, {}, _labels(rows, states, columns)) for rows in (left, right)]
             # In a table's cell, a bar would end the cell, so the array's rule has to go.
             return table(["Printed", ours], [[f"${g.replace('{r|', '{r')}$" for g in grids]])
         shown = [at for at in a_cells | b_cells if {a_cells.get(at), b_cells.get(at)} != {ex.ZERO}]
