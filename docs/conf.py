@@ -18,5 +18,4 @@ nb_render_markdown_format = "myst"
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-html_js_files = ["fit.js"]
 html_show_copyright = html_show_sphinx = html_copy_source = False

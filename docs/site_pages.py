@@ -1,5 +1,6 @@
-"""A Sphinx extension that builds the gallery and the index of equations from the notebooks."""
+"""A Sphinx extension that folds cells, and builds the gallery and the index of equations."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 from derivations.execution import noted
+from derivations.notebook.ledger import REACH
 from derivations.reproduce import NOTEBOOKS, PAPERS
 from r0check.output.markdown import escape, paragraphs, table
 
@@ -40,22 +42,35 @@ def _equations(app: Sphinx) -> str:
     parts = []
     for name in PAPERS:
         title, notebook = _read(app, name)
-        found = [(cell, output.metadata["verdict"]) for cell, output in noted(notebook, "verdict")]
-        rows = [
-            [
-                _link(escape(v["statement"]), name, cell),
-                v["verdict"],
-                "yes" * v["reaches_r0"] or "no",
-            ]
-            for cell, v in found
-        ]
-        parts += [f"## {title}", table(["Printed", "Verdict", "A slip reaches R0"], rows)]
+        rows = []
+        for cell, output in noted(notebook, "verdict"):
+            entry = output.metadata["verdict"]
+            reach = "" if entry["verdict"] == "agrees" else REACH[entry["reaches_r0"]]
+            link = _link(escape(entry["statement"]), name, cell)
+            rows.append([link, entry["verdict"], entry.get("kind") or "", reach])
+        parts += [f"## {title}", table(["Printed", "Verdict", "Kind", "Reaches R0"], rows)]
     return paragraphs(*parts)
+
+
+def _folded(source: str) -> str:
+    """A notebook in which MyST-NB folds what JupyterLab does, under each cell's first comment."""
+    notebook = json.loads(source)
+    for cell in notebook["cells"]:
+        hidden = cell["metadata"].get("jupyter", {})
+        if hidden.get("source_hidden"):
+            title, tag = cell["source"][0].lstrip("# ").strip(), "hide-cell"
+            if not hidden.get("outputs_hidden"):
+                title, tag = f"Code: {title}", "hide-input"
+            prompts = {"code_prompt_show": title, "code_prompt_hide": title}
+            cell["metadata"] |= {"tags": [tag], "mystnb": prompts}
+    return json.dumps(notebook)
 
 
 def _fill(app: Sphinx, docname: str, source: list[str]) -> None:
     if build := {"docs/gallery": _gallery, "docs/equations": _equations}.get(docname):
         source[0] += "\n" + build(app)
+    elif docname.startswith("notebooks/"):
+        source[0] = _folded(source[0])
 
 
 def _label_cells(app: Sphinx, doctree: nodes.document) -> None:
