@@ -7,6 +7,8 @@ manifest:
     comment: "A verdict on every statement that the four supplements print"
   - file: figures/seir_flow.png
     comment: "Flow diagram. An illustration, from notebooks/start_here.ipynb"
+  - file: figures/seir_generations.png
+    comment: "Generations of cases. An illustration, from notebooks/start_here.ipynb"
   - file: figures/grunnill_flow.png
     comment: "Flow diagram. An illustration, from notebooks/grunnill.ipynb"
   - file: figures/grunnill_routes.png
@@ -30,7 +32,9 @@ manifest:
   - file: figures/hoover_flow.png
     comment: "Flow diagram. An illustration, from notebooks/hoover.ipynb"
   - file: figures/hoover_concentration.png
-    comment: "R0 against concentration. Regenerates a published figure, from notebooks/hoover.ipynb"
+    comment: "R0 against concentration. From the authors' point estimates, compared with their June 2019 draft, from notebooks/hoover.ipynb"
+  - file: figures/hoover_effects.png
+    comment: "Forest plot of single effects. Rebuilt through our R0 from a summary of the authors' September 2019 draws, from notebooks/hoover.ipynb"
   - file: figures/hoover_fold.png
     comment: "The snail equilibria and their fold. An illustration, from notebooks/hoover.ipynb"
   - file: figures/hoover_effective.png

@@ -36,7 +36,7 @@ def test_the_helpers_are_small_and_use_only_the_front_door():
     assert not any(name.startswith("derivations") for name in imports("r0check"))
     assert {name for name in imports("derivations") if name.startswith("r0check")} == {"r0check"}
     sources = [path.read_text(encoding="utf-8") for path in (ROOT / "derivations").rglob("*.py")]
-    assert sum(text.count("\n") for text in sources) < 1200
+    assert sum(text.count("\n") for text in sources) < 1000
     reached = [
         node.attr
         for text in sources

@@ -7,12 +7,12 @@ import subprocess
 import sys
 import tarfile
 
-import jupytext
 import nbformat
 import pytest
+from lessons import run
 from models import ROOT
 
-from derivations.execution import execute, noted
+from derivations.execution import execute
 
 COMMIT = "e312fc8"
 
@@ -30,12 +30,11 @@ def released(tmp_path):
 
 @pytest.mark.parametrize("name", ["start_here", "grunnill", "vector_borne", "hoover", "pram"])
 def test_a_notebook_runs_and_keeps_its_verdicts(released, name):
-    notebook = jupytext.read(released / "notebooks" / f"{name}.md")
-    assert execute(notebook, released / "notebooks") is None
+    now = run(name, released, source=released / "notebooks")
+    assert now.failure is None
     stored = json.loads((released / "verdicts.json").read_bytes())
-    now = [output.metadata["verdict"] for _, output in noted(notebook, "verdict")]
-    assert [(v["statement"], v["verdict"]) for v in now] == [
-        (v["statement"], v["verdict"]) for v in stored if v["paper"] == name
+    assert [(label, entry["verdict"]) for label, entry in now.verdicts.items()] == [
+        (entry["statement"], entry["verdict"]) for entry in stored if entry["paper"] == name
     ]
 
 

@@ -7,15 +7,15 @@ from typing import Any
 
 from derivations.notebook.display import emit
 from derivations.notebook.findings import KINDS, Findings
-from derivations.notebook.tracing import Chain, Steps, Trace
+from derivations.notebook.tracing import Chain, Steps, Trace, typeset_name
 from r0check import Paper, Workbench, escape, listing, paragraphs, read_transcript, table
 
 SIGNS = {"error": "✗", "notation": "✎", "copy": "?", "remark": "✓", None: "✓"}
 USUAL_KIND = {"agrees": None, "differs": "error", "illegible": "copy"}
 REACH = {True: "yes", False: "no", None: "not traced"}
 CAUTION = (
-    "Our copy of the supplement is a machine conversion of its PDF. A discrepancy may be our "
-    "copy's, and no author has confirmed one."
+    "Our copy of the supplement is a machine conversion of its PDF, and a language model "
+    "transcribed it. A discrepancy may be our copy's, and no author has confirmed one."
 )
 
 
@@ -23,6 +23,10 @@ def _prose(text: str) -> str:
     """Text stays text, but for mathematics between dollar signs."""
     parts = re.split(r"(\$[^$<>|]+\$)", " ".join(text.split()))
     return "".join(p if i % 2 else escape(f".{p}.")[1:-1] for i, p in enumerate(parts))
+
+
+def _label(label: str) -> str:
+    return _prose(typeset_name(label))
 
 
 class Ledger:
@@ -65,6 +69,7 @@ class Ledger:
         mend: Callable[[Any], Any] | None = None,
         feeds: Steps | None = None,
         states: Sequence[Any] = (),
+        columns: Sequence[Any] = (),
     ) -> None:
         """Compare entry by entry. `printed` is a reading of the transcript, to use in its place.
 
@@ -73,7 +78,9 @@ class Ledger:
         this statement for each printed one that is computed from it next.
         """
         chain, own = self._chain, printed is None
-        compared = self._bench.compare(derived, chain.formula(label) if own else printed, states)
+        compared = self._bench.compare(
+            derived, chain.formula(label) if own else printed, states, columns
+        )
         printed = self.printed(label) if own else printed
         verdict, kind = compared.verdict, self._kind(label, compared.verdict)
         trace: Trace = (False, "")
@@ -91,7 +98,8 @@ class Ledger:
             else:
                 trace = chain.harmless("Read as it is meant, it agrees.")
         reaches, link = trace
-        self._enter(label, verdict, kind, reaches, note, compared.explanation, link)
+        detail = "" if note and kind == "notation" else compared.explanation
+        self._enter(label, verdict, kind, reaches, note, detail, link)
         self._reasons[label] = f"{_prose(note) or compared.typeset} {_prose(link)}".strip()
         example = compared.counterexample if kind == "error" else ""
         self._show(label, self._reasons[label], compared.markdown, example)
@@ -129,24 +137,24 @@ class Ledger:
             "verdict": verdict,
             "kind": kind,
             "reaches_r0": reaches,
-            "explanation": " ".join(" ".join(words).split()),
+            "explanation": " ".join(" ".join(words).replace("$", "").split()),
         }
 
     def _show(self, label: str, reason: str, *body: str) -> None:
         entry = self._verdicts[label]
         kind = f" ({entry['kind']})" if entry["kind"] else ""
-        heading = f"**{SIGNS[entry['kind']]} {escape(label)}: {entry['verdict']}{kind}.**"
+        heading = f"**{SIGNS[entry['kind']]} {_label(label)}: {entry['verdict']}{kind}.**"
         emit(paragraphs(f"{heading} {reason}", *body), verdict=entry)
 
     def close(self, differs: Collection[str] = (), illegible: Collection[str] = ()) -> None:
         """Show the verdicts, and fail unless they are the findings, or else those listed here."""
         lines = [
-            f"- **{SIGNS[kind]} {escape(label)}** ({kind}). {self._reasons[label]}"
+            f"- **{SIGNS[kind]} {_label(label)}** ({kind}). {self._reasons[label]}"
             for kind in KINDS
             for label, entry in self._verdicts.items()
             if entry["kind"] == kind
         ]
-        agree = [escape(label) for label, entry in self._verdicts.items() if not entry["kind"]]
+        agree = [_label(label) for label, entry in self._verdicts.items() if not entry["kind"]]
         rest = f"**✓ These agree:** {'; '.join(agree)}." if agree else ""
         emit(paragraphs("\n".join(lines), rest, CAUTION))
         listed = dict.fromkeys(differs, "differs") | dict.fromkeys(illegible, "illegible")

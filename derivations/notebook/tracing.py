@@ -1,5 +1,6 @@
 """Whether a slip reaches R0: the printed chain, followed from the slip to the printed result."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,6 +8,11 @@ from r0check import InputError, Workbench, listing, suggestion
 
 Steps = Mapping[str, Callable[[Any], Any]]
 Trace = tuple[bool | None, str]  # None where the chain does not settle it
+
+
+def typeset_name(label: str) -> str:
+    """A label such as k_1 as mathematics, and any other as it is."""
+    return f"${label}$" if re.fullmatch(r"[A-Za-z]_\w", label) else label
 
 
 class Chain:
@@ -55,16 +61,25 @@ class Chain:
         reaches, link = self._follow(derived, printed, slipped, feeds, effect)
         return reaches, f"{effect} {link}"
 
+    def _changes(self, step: Callable[[Any], Any], derived: Any, printed: Any) -> bool:
+        if getattr(printed, "shape", ()) != getattr(derived, "shape", ()):
+            return True  # the step cannot be taken from it
+        return self.bench.compare(step(derived), step(printed)).verdict != "agrees"
+
     def _follow(self, derived: Any, printed: Any, slipped: Any, feeds: Steps, effect: str) -> Trace:
         but = "But the" if effect else "The"
+        changed = {k: step for k, step in feeds.items() if self._changes(step, derived, printed)}
+        if feeds and not changed:
+            return False, "Taken at its word, it leaves the next step as it is."
+        feeds = changed
         if feeds and all(self.prints(k, step(derived)) for k, step in feeds.items()):
-            has = "has" if len(feeds) == 1 else "have"
-            return False, f"{but} printed {listing(feeds)} {has} it right, so it stops there."
+            later, has = listing(map(typeset_name, feeds)), "has" if len(feeds) == 1 else "have"
+            return False, f"{but} printed {later} {has} it right, so it stops there."
         if not self.wrong:
             return False, f"{but} printed R0 does not follow it, and agrees with the derivation."
         for later, step in feeds.items():
             if self.enters_result(later) and self.prints(later, step(printed)):
-                return True, f"The printed {later} follows from it, so it reaches R0."
+                return True, f"The printed {typeset_name(later)} follows from it, so it reaches R0."
         if slipped is not None and any(self.prints(k, slipped) for k in self.wrong):
             return True, "The printed R0 follows from it, so it reaches R0."
         return None, "The printed R0 is wrong too, but we cannot trace that to this slip."
