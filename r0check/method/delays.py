@@ -23,17 +23,21 @@ def undelayed(equations: dict[str, Expr]) -> dict[str, Expr]:
 
 
 def _undelayed(name: str, equation: Expr) -> Expr:
-    """x' = f(t) - f(t - τ) would vanish. It says that x holds what entered in the last τ, and
-    so does x' = f - x/τ at equilibrium."""
-    rate = without_lags(equation)
-    if not proves_zero(rate, {}):
-        return rate
+    if (content := held(equation)) is None:
+        return without_lags(equation)
+    longest = max(lags(equation), key=lambda lag: lag.size)
+    return ex.add(*(term / longest for term in ex.terms(content))) - ex.state(name) / longest
+
+
+def held(equation: Expr) -> Expr | None:
+    """x' = f(t) - f(t - τ) vanishes without its lag. It says that x holds what entered in the last
+    τ, which is τ f while f is steady. That is returned, or None for any other equation."""
+    if not lags(equation) or not proves_zero(without_lags(equation), {}):
+        return None
     delayed = [(term, lags(term)) for term in by_lag(equation) if lags(term)]
     if any(len(own) > 1 for _, own in delayed):
-        return rate
-    held = ex.add(*(-without_lags(term) * lag for term, [lag] in delayed))
-    longest = max((lag for _, [lag] in delayed), key=lambda lag: lag.size)
-    return ex.add(*(term / longest for term in ex.terms(held))) - ex.state(name) / longest
+        return None
+    return ex.add(*(-without_lags(term) * lag for term, [lag] in delayed))
 
 
 def by_lag(e: Expr) -> list[Expr]:

@@ -14,6 +14,7 @@ FEWEST_STEPS, MOST_STEPS, MAX_ITERATIONS = 2000, 20_000, 30
 
 def with_memory(
     rates: Callable[[Array], Array],
+    before: Array,
     start: Array,
     orders: Array,
     delays: list[tuple[int, float]],
@@ -21,8 +22,8 @@ def with_memory(
 ) -> tuple[Array, Array]:
     """The times and the states, by backward differences of second order (Lubich 1986).
 
-    `rates` takes the states and then, for each of `delays`, that state's value so long ago. Before
-    t = 0 each state stays at its start.
+    `rates` takes the states and then, for each of `delays`, that state's value so long ago. Up to
+    t = 0 the states are `before`.
     """
     shortest = min((lag for _, lag in delays if lag), default=end)
     is_fractional = (orders < 1).any()  # then each step looks at all before it
@@ -34,11 +35,12 @@ def with_memory(
     back = np.array([lag * count / end for _, lag in delays])
     whole, share = back.astype(int), back % 1
     x = np.tile(start, (count + 1, 1))
-    first = rates(np.concatenate([start, start[columns]]))
+    first = rates(np.concatenate([start, before[columns]]))
 
     def residual(new: Array, n: int, history: Array) -> Array:
         x[n] = new
-        later, earlier = (x[np.maximum(n - whole - k, 0), columns] for k in (0, 1))
+        rows = (n - whole, n - whole - 1)
+        later, earlier = (np.where(k < 0, before[columns], x[k.clip(0), columns]) for k in rows)
         f = rates(np.concatenate([new, later + share * (earlier - later)]))
         f = f + first / 2 if n == 1 else f  # this keeps the second order at the start
         return np.asarray(weights[0] * new + history - scale * f)

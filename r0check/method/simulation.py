@@ -12,7 +12,7 @@ from r0check.algebra.evaluate import Point, precise
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing
 from r0check.method import floquet
-from r0check.method.delays import with_past_states
+from r0check.method.delays import held, with_past_states
 from r0check.method.derivation import NextGeneration
 from r0check.method.indexed.large import ArrayGeneration
 from r0check.method.indexed.run import ArrayRun
@@ -119,6 +119,15 @@ class _Run:
         y = _integrate(of_logarithms, start, times, np.full(len(start), 1e-8), period / 50)
         return times, np.where(self.infected, np.exp(y), y)
 
+    def after_history(self) -> Array:
+        """The start, where a state that holds the recent past has what the history gave it."""
+        history = self.point.moved(dict(zip(self.names, self.start.tolist(), strict=True)))
+        start = self.start.copy()
+        for i, (name, right) in enumerate(self.model.written.items()):
+            if content := held(right - ex.state(name) if self.model.discrete else right):
+                start[i] = float(history(content))
+        return start
+
     def stepped(self, days: float | None) -> Course:
         """In ball arithmetic, since floats lose 1 - exp(-βI) for a small I."""
         steps, past = with_past_states(self.model.written)
@@ -128,7 +137,8 @@ class _Run:
         count = math.ceil(days) if days else 2 * max(20, math.ceil(FOLDS / 2 * slowed / rate))
         if count > MAX_MAP_STEPS:
             raise InputError(f"the simulation passes the limit of {MAX_MAP_STEPS:,} steps.")
-        rows = [dict(zip(self.names, self.start.tolist(), strict=True))]
+        first = self.start, self.after_history()
+        rows = [dict(zip(self.names, x.tolist(), strict=True)) for x in first]
 
         def earlier(state: str, lag: float) -> float:
             """Between two steps, a state is taken to move in a straight line."""
@@ -139,7 +149,7 @@ class _Run:
             history = {name: earlier(state, back[name]) for name, (state, _) in past.items()}
             at = Point(self.model.values | rows[-1] | history)
             rows.append({name: float(at(step)) for name, step in steps.items()})
-        return np.arange(count + 1.0), np.array([list(row.values()) for row in rows])
+        return np.arange(count + 1.0), np.array([list(row.values()) for row in rows[1:]])
 
     def remembering(self, days: float | None) -> Course:
         """A delay slows growth by an unknown factor, so the run is doubled until that shows."""
@@ -150,8 +160,9 @@ class _Run:
         orders = np.array([self.point.float(model.caputo.get(n, ex.ONE)) for n in self.names])
         rate = max(abs(self.eigenvalue()), 1e-9) ** (1 / orders[self.infected])
         end = days or FOLDS / rate.max() + 4 * max((lag for _, lag in delays), default=0)
+        start = self.after_history()
         for _ in range(6):
-            times, x = with_memory(lambda x: rates(x, 0), self.start, orders, delays, end)
+            times, x = with_memory(lambda x: rates(x, 0), self.start, start, orders, delays, end)
             middle, last = x[[len(x) // 2, -1]][:, self.infected]
             if days or model.caputo or not (abs(np.log(last / middle)) < 1).all():
                 break
