@@ -54,6 +54,25 @@ FOUND = {
         """S = -b*S*I; I = b*S*I - g*I; T = -c*T*(I + J); J = c*T*(I + J) - g*J;
         U = -d*U*(J + K); K = d*U*(J + K) - g*K""",
     ),
+    "a late strain that joins the first in co-infections": (
+        "I X J",
+        """S = L - S*(b*I + c*J) - m*S; I = b*S*I - (g + u)*I - a*I*J; X = u*I - s*X;
+        J = s*X + c*S*J - h*J; C = a*I*J - k*C""",
+    ),
+    "saturating spillover into logistic hosts": (
+        "I J",
+        SIR + "H = r*H*(1 - H/K) - H*(a*I + c*J)/(1 + k*J); J = H*(a*I + c*J)/(1 + k*J) - h*J",
+    ),
+    "a strain in scaled time": (
+        "I J",
+        "S = L - b*S*I - r*S*J/(S + J) - m*S; I = b*S*I - g*I; J = r*S*J/(S + J) - J",
+    ),
+    "logistic hosts that bear infected young": (
+        "I",
+        "S = r*S*(1 - (S + I)/K) - b*S*I; I = b*S*I + q*I*(1 - (S + I)/K) - g*I",
+    ),
+    "a control in a closed population": ("I", "S = -(1 - u)*b*S*I; I = (1 - u)*b*S*I - g*I"),
+    "a control, multiplied out": ("I", "S = u*b*S*I - b*S*I; I = b*S*I - u*b*S*I - g*I"),
     "crowded vectors": (
         "I Y",
         """S = L - b*S*Y/(X + Y) - m*S; I = b*S*Y/(X + Y) - g*I;
@@ -124,6 +143,20 @@ def test_what_the_equations_leave_open_is_asked(choices):
 @pytest.mark.parametrize("table", [{"disease_free": "P = 2"}, {"new_infections": "I = beta*S*I"}])
 def test_the_other_tables_settle_a_question(table):
     assert with_infected(unlisted("I", OPEN["I; P"], **table)).infected == ["I"]
+
+
+def test_stated_new_infections_set_a_disease_apart_from_a_rumour():
+    equations = "S = L - b*S*I - k*S*A - m*S; I = b*S*I - g*I; A = k*S*A - m*A"
+    assert with_infected(unlisted("I", equations)).infected == ["I", "A"]
+    assert with_infected(unlisted("I", equations, new_infections="I = b*S*I")).infected == ["I"]
+
+
+def test_strains_without_their_susceptibles_need_their_new_infections():
+    equations = "I = b*I*(1 - I - J) - g*I; J = c*J*(1 - I - J) - h*J"
+    with pytest.raises(InputError, match="can multiply: I; J"):
+        with_infected(unlisted("I", equations))
+    stated = unlisted("I", equations, new_infections="I = b*I*(1 - I - J); J = c*J*(1 - I - J)")
+    assert with_infected(stated).infected == ["I", "J"]
 
 
 @pytest.mark.parametrize("births", ["L - m*S", "r*S*(1 - S/K)", "0"])

@@ -306,7 +306,7 @@ REFUSED = {
         values="x = 1.5; y = 1", rates="x = 1 - y; y = x - 1", rules="b = x/100"
     ),
     "several equilibria": lambda: sbml(SIR + "; -> S: m*(1 - S/50)*(1 - S/100)*(1 - S/200)"),
-    "found no infected states.*r0 draft": lambda: sbml(SIR + "; -> I: m"),
+    "found no infected states": lambda: sbml(SIR + "; -> I: m"),
 }
 
 

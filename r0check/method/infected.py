@@ -18,7 +18,7 @@ from r0check.method.model import Model
 from r0check.method.points import bounds
 from r0check.method.siphons import RARE, TRACE, VISIBLE, Slopes, States, System
 
-CLIMBS = 5  # steps towards the values that favour a siphon
+CLIMBS = 4  # steps towards the values that favour a siphon
 ASK = 'List the infected states, as in infected = ["E", "I"].'
 NOTHING: States = frozenset()
 
@@ -48,11 +48,9 @@ class _Search(System):
         states = self.states - occupied
         infections = gone = self.first(self.minimal(states, NOTHING))
         while True:
-            siphons = [s for s in self.minimal(states - gone, gone) if not self.hosts(s, gone)]
-            growing = [s for s in siphons if self.multiplies(s, gone)]
-            strains = [s for s in growing if self.converts(s, gone)]
-            if unclear := [s for s in growing if s not in strains and self.seeded(s)]:
-                raise InputError(self.question([infections, *unclear]))
+            siphons = self.minimal(states - gone, gone)
+            growing = [s for s in siphons if self.multiplies(s, gone) or self.converts(s, gone)]
+            strains = [s for s in growing if self.is_strain(s, gone, infections)]
             dying = [s for s in siphons if s not in growing and self.dwindles(s)]
             if not strains and not dying:
                 break
@@ -61,10 +59,14 @@ class _Search(System):
         return self.ordered({*leading, *self.model.new_infections})
 
     def first(self, siphons: list[States]) -> States:
-        """The infections among the minimal siphons of the whole model."""
+        """The infections among the minimal siphons of the whole model.
+
+        A siphon that multiplies with all else empty is a population. The others are consumers.
+        """
         if stated := [s for s in siphons if s.intersection(self.model.new_infections)]:
             siphons = stated
-        growing = [s for s in siphons if self.feeds(s) or self.multiplies(s, NOTHING)]
+        growing = [s for s in siphons if self.multiplies(s, NOTHING) or self.converts(s, NOTHING)]
+        growing = growing or [s for s in siphons if self.feeds(s)]  # where the rates are numbers
         if len(growing) == 1 and not self.is_infected_by_others(growing[0]):
             return growing[0]
         if len(growing) <= 1:
@@ -73,12 +75,25 @@ class _Search(System):
                 f"infections. Check for a term that makes infected from nothing. {ASK}"
             )
         consumers = [s for s in growing if not self.multiplies(s, self.states)]
+        if stated:
+            return NOTHING.union(*(consumers or growing))
         strains = [s for s in growing if self.converts(s, NOTHING.union(*consumers))]
         infections = NOTHING.union(*strains)
         rivals = [s for s in consumers if s not in strains and self.rivals(s, infections)]
         if rivals or not strains:
             raise InputError(self.question([*strains, *rivals] if strains else growing))
         return infections
+
+    def is_strain(self, siphon: States, gone: States, infections: States) -> bool:
+        """Of a siphon that can multiply once `gone` is empty."""
+        if self.model.new_infections:
+            return not siphon.isdisjoint(self.model.new_infections)
+        if self.converts(siphon, gone):
+            return True
+        seeded = any(self.filling(siphon, siphon))
+        if seeded and not self.hosts(siphon, gone):
+            raise InputError(self.question([infections, siphon]))
+        return False
 
     def question(self, siphons: list[States]) -> str:
         choices = [self.ordered(siphon) for siphon in siphons]
@@ -120,21 +135,32 @@ class _Search(System):
         return any(gain < 0 for gain in _net_gains(slopes))
 
     def converts(self, siphon: States, empty: States) -> bool:
-        """Whether some parameter moves individuals from healthy states into a rare siphon."""
+        """Whether some rate constant moves individuals from healthy states into a rare siphon."""
         at = self.invasion(siphon, empty)
-        touched = siphon.union(*(self.readers[name] for name in siphon))
-        lost, caught, spared = (defaultdict[str, float](float) for _ in range(3))
-        for name, row in self.slopes(self.ordered(touched), at, by_states=False).items():
-            for parameter, slope in row.items():
-                if parameter in self.equations or not VISIBLE * RARE < abs(slope) < VISIBLE:
-                    continue
-                if slope > 0:
-                    (caught if name in siphon else spared)[parameter] += slope
-                elif name not in siphon:
-                    lost[parameter] -= slope
+        inside = self.slopes(self.ordered(siphon), at, by_states=False)
+        caught = {p: gain for p, gain in _moved(inside, 1).items() if p not in self.states}
+        if not any(self.is_rate_constant(p, inside, at) for p in caught):
+            return False
+        readers = {r for name in siphon for r in self.readers[name]} - siphon
+        outside = self.slopes(self.ordered(readers), at, by_states=False)
+        lost, spared = _moved(outside, -1), _moved(outside, 1)
         return any(
-            math.isclose(lost[p], gain) or math.isclose(lost[p], gain + spared[p])
+            self.is_rate_constant(p, inside, at)
             for p, gain in caught.items()
+            if math.isclose(lost[p], gain) or math.isclose(lost[p], gain + spared[p])
+        )
+
+    def is_rate_constant(self, parameter: str, slopes: Slopes, at: Point) -> bool:
+        """Unlike a saturation constant, it acts linearly. Unlike an efficacy, at 1 it ends nothing.
+
+        Either of those would seem to move the infected back into their hosts.
+        """
+        rows = [name for name in slopes if slopes[name].get(parameter)]
+        at_one = self.slopes(rows, at.moved({parameter: 1.0}), by_states=False)
+        return all(
+            math.isclose(at_one[name].get(parameter, 0), slopes[name][parameter])
+            and all(at_one[name].get(other) for other, slope in slopes[name].items() if slope)
+            for name in rows
         )
 
     def hosts(self, population: States, guests: States) -> bool:
@@ -167,9 +193,15 @@ class _Search(System):
         """Whether a siphon might be a strain: it needs no infected to live, or it converts them."""
         return self.multiplies(consumer, infections) or self.converts(consumer, NOTHING)
 
-    def seeded(self, siphon: States) -> bool:
-        """Whether a siphon stays empty only as long as the states removed before it do."""
-        return any(self.filling(siphon, siphon))
+
+def _moved(slopes: Slopes, sign: int) -> dict[str, float]:
+    """The gains, or the losses, that each parameter causes in proportion to a rare siphon."""
+    totals = defaultdict[str, float](float)
+    for row in slopes.values():
+        for name, slope in row.items():
+            if VISIBLE * RARE < sign * slope < VISIBLE:
+                totals[name] += sign * slope
+    return totals
 
 
 def _exceeds(slope: float, other: float) -> bool:

@@ -19,7 +19,7 @@ from r0check.method.points import bounds
 States = frozenset[str]
 Slopes = dict[str, dict[str, float]]  # of each state's equation, by each state or parameter
 TRACE, RARE, VISIBLE = 1e-60, 1e-30, 1e-20  # an empty state, an invader, the least that counts
-MAX_WORK = 3_000_000  # nodes evaluated
+MAX_WORK = 2_000_000  # nodes evaluated, beyond 20 passes over the equations
 
 
 class _Values(dict[str, Fraction | float]):
@@ -120,6 +120,8 @@ class System:
                     siphon = rest
                 else:
                     needed.update(distances(self.feeders(siphon, siphon | gone), [name]))
+                    if not any(self.filling(gone.union(needed), self.ordered(needed))):
+                        return frozenset(needed)
         return siphon
 
     def minimal(self, states: States, gone: States) -> list[States]:

@@ -19,7 +19,6 @@ from r0check.reading.spelling import Names
 from r0check.reading.transcription import Transcription
 
 MAX_ROUNDS = 4  # of deciding conditions at a disease-free state, and finding that state again
-ADVICE = "`r0 draft` writes the model as a file in which to settle this."
 
 
 def read_sbml(data: bytes, settings: Mapping[str, Any]) -> Transcription:
@@ -59,7 +58,7 @@ class _Reader:
         try:
             model = self.without_infection()
         except InputError as error:
-            model, doubts = self.free, [f"{error} {ADVICE}"]
+            model, doubts = self.free, [str(error)]
         source = self.network.model
         tables: dict[str, Any] = {"name": source.getName() or source.getId() or "SBML model"}
         settings = {self.names[key]: value for key, value in self.start.settings.items()}
