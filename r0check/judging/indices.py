@@ -105,7 +105,7 @@ class ArrayVerdict(FormulaVerdict):
         self.verdict = _convention(self.pairs) or "differs"
         if self.verdict not in ("differs", small.verdict) and not derived.numbers.is_linked:
             raise InputError(
-                "it holds at every point tried, but not with fewer groups, and R0 is a maximum over "
+                "it holds at every point tried, but not with fewer groups. R0 is a maximum over "
                 "parts that infection does not link. Not all can be tried: check a smaller model."
             )
         if self.verdict != "differs":

@@ -11,7 +11,7 @@ MAX_AGE = 120
 _NEGATIONS = {"no", "non", "not", "without"}
 _BAND = re.compile(
     r"(?:aged?s?|[xy])?[\s_]*[\[(]?(?P<under><|under)?\s*(?:>=?|≥)?\s*(?P<low>\d{1,9})(?:\.0+\b)?"
-    r"(?:\s*(?:[-–—−,_]|to|\.(?=\d+$)(?<![0-9]{3}\.))\s*(?P<high>\d{1,9}))?"
+    r"(?:\s*(?:[-–—−,_. ]|to)\s*(?P<high>\d{1,9}))?"
     r"[\s\])+._,]*(?:plus|inf\)?|(?:and|or) (?:over|older|above))?\s*(?:y|yo|yrs?|years?)?\+?"
 )
 
@@ -61,8 +61,9 @@ def order(labels: Sequence[str], groups: Sequence[str], doubts: list[str]) -> li
             f"{listing(labels[i] for i in spare)}, where {listing(lost or groups)} should be."
         )
     if len(lost) > 1 or (lost and not _is_negation(labels[spare[0]])):
-        taken = f"{listing(labels[i] for i in spare)} for {listing(lost)}"
-        doubts.append(f"the labels are not those of the groups. The table's order gives {taken}.")
+        ours, theirs = listing(lost), listing(labels[i] for i in spare)
+        are = "are not" if len(lost) > 1 else "is not"
+        doubts.append(f"{theirs} {are} {ours}. The numbers are taken in the table's order.")
     return [spare.pop(0) if place is None else place for place in places.values()]
 
 

@@ -192,14 +192,22 @@ class _Grid:
             self.heading, self.rows = top.cells, self.rows[1:]
 
     def _take_labels(self, shape: Shape) -> list[str]:
-        """The labels of the rows. They are the words on the left, or else numbers of groups."""
-        left = [self.cells(j) for j in range(self.columns[0])]
-        labels = next((cells for cells in left if len(set(cells) - {""}) > len(cells) // 2), [])
-        while len(self.columns) > 1 and self._counts_groups(shape, bool(labels)):
+        """Those of the rows: a column of words that differ, or else the groups' numbers."""
+        worded = [j for j in range(len(self.rows[0].cells)) if j not in self.columns]
+        labels = next((self.cells(j) for j in worded if self._labels_rows(j)), [])
+        while len(self.columns) > 1 and self._counts_groups(shape, not only_count(labels)):
             numbered = self.cells(self.columns.pop(0))
             self.counter = f" The column {listing(numbered, 4)} is read as labels."
             labels = numbered if only_count(labels) else labels
         return labels
+
+    def _labels_rows(self, j: int) -> bool:
+        """To the right of the numbers, words are notes unless each row has its own."""
+        different = len(set(self.cells(j)) - {""})
+        if j < self.columns[0]:
+            return different > len(self.rows) // 2
+        is_total = self.heading and self.heading[j].casefold() == "total"
+        return different == len(self.rows) > 1 and not is_total
 
     def _counts_groups(self, shape: Shape, labelled: bool) -> bool:
         cells, size = self.cells(self.columns[0]), (len(self.rows), len(self.columns))
@@ -214,7 +222,7 @@ class _Grid:
         return are_groups(cells) and not (shape is None and _fits(size, shape))
 
     def misfit(self, found: tuple[int, ...], shape: Shape) -> str:
-        has = f"it has {_size(found)}"
+        has = f"it has {_size(found)} in lines {self.rows[0].line} to {self.rows[-1].line}"
         if shape is None:
             return f"the matrix is not square: {has}.{self.counter}"
         choose = ""
@@ -225,7 +233,7 @@ class _Grid:
 
 def _size(shape: tuple[int, ...]) -> str:
     if len(shape) != 2:
-        return f"{' × '.join(map(str, shape))} numbers"
+        return f"{' × '.join(map(str, shape))} number{'' if shape == (1,) else 's'}"
     rows, columns = ("" if n == 1 else "s" for n in shape)
     return f"{shape[0]} row{rows} and {shape[1]} column{columns} of numbers"
 
@@ -249,8 +257,10 @@ def _body(rows: list[Row]) -> tuple[list[str], list[Row]]:
                 f"a line without a row of numbers parts those at line {run[0].line} from those at "
                 f"line {body[0].line}. A file holds one table."
             )
-    above = [row for row in rows if row.line < body[0].line]
     width = int(np.median([row.count for row in body])) - 1  # one number may be a label
-    if above and sum(map(bool, above[-1].cells)) >= min(max(width, 1), 2) + (width == 1):
-        return above[-1].cells, body
+    for row in reversed([row for row in rows if row.line < body[0].line][-2:]):
+        words = list(filter(None, row.cells))
+        if len(set(words)) == len(words):  # a row of units repeats itself
+            is_title = len(words) < (2 if width else 1)
+            return [] if is_title else row.cells, body
     return [], body
