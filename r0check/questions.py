@@ -1,5 +1,6 @@
 """What a modeller asks of R0 once it is derived. Each answer loads only when it is asked for."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,8 +30,9 @@ def solved_for(derived: NextGeneration, word: str, target: Any) -> "Solved":
     names = Names([*derived.model.parameters, *derived.model.definitions], [])
     with place("the target"):
         value, _ = read_value(target, names, (None, None))
+    cell = re.sub(r"\[|,\s*", "_", plain(word).strip()).removesuffix("]")  # gamma[2] is gamma_2
     with place(f"cannot solve for {word}"):
-        return solve(derived, names.respelled(plain(word).strip()), Fraction(value))
+        return solve(derived, names.respelled(cell), Fraction(value))
 
 
 def uncertainty_of(

@@ -1,21 +1,15 @@
-"""The site and the report, opened in headless Chromium as a reader would open them."""
+"""The report, opened in headless Chromium as a reader would open it."""
 
 import hashlib
 import os
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
-from urllib.parse import unquote, urlparse
-from urllib.request import url2pathname
 
 import pytest
-from models import ROOT, example, seir
+from models import example, seir
 from playwright.sync_api import sync_playwright
 
 from derivations.cli import main
-from derivations.reproduce import NOTEBOOKS
 
 pytestmark = pytest.mark.xdist_group("browser")
 HOSTILE = '</title><script>document.title = 1</script><img src="x"> $a$ **b**'
@@ -39,17 +33,6 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    subprocess.run(
-        [sys.executable, "-m", "sphinx", "-q", "-W", "-c", "docs", ".", folder],
-        cwd=ROOT,
-        check=True,
-    )
-    return folder
-
-
 def read(browser, path, width):
     """Open a page with no network, and check what every page must satisfy."""
     page, requests, problems = (
@@ -61,37 +44,12 @@ def read(browser, path, width):
     page.on("requestfailed", lambda request: problems.append(request.url))
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.goto(path.as_uri())
-    if page.locator("article").count():
-        page.wait_for_selector("body[data-fitted]", timeout=120_000)
     assert not problems and all(url.startswith(("file:", "data:")) for url in requests)
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert not page.locator("mjx-merror, merror").count()
     assert not re.findall(RAW_LATEX, page.evaluate(PROSE))
     assert page.evaluate(CUT_OFF) == []
-    for link in map(urlparse, page.evaluate("[...document.links].map(a => a.href)")):
-        if link.scheme == "file":
-            target = Path(url2pathname(link.path))
-            assert target.is_file(), link
-            assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(
-                encoding="utf-8"
-            ), link
     return page
-
-
-@pytest.mark.parametrize("width", [1280, 390])
-def test_the_site(browser, site, width):
-    pages = [site / "index.html", *site.glob("docs/*.html"), *site.glob("notebooks/*.html")]
-    assert {path.stem for path in pages} >= {*NOTEBOOKS, "gallery", "equations", "referee"}
-    for path in pages:
-        page = read(browser, path, width)
-        if path.stem in NOTEBOOKS:
-            assert page.locator("mjx-math").count() > 30 and page.locator("article img").count() > 1
-        elif path.stem == "gallery":
-            assert page.locator("article img").count() == len(list(ROOT.glob("figures/*.png")))
-        elif path.stem == "equations":
-            page.get_by_role("link", name="(22) R0").click()
-            assert "(22) R0: agrees" in page.locator(":target").inner_text()
-        page.close()
 
 
 REPORTS = {

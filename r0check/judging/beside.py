@@ -52,8 +52,6 @@ def _obstacle(name: str, model: Model) -> str:
     """Why a statement cannot be judged in this kind of model, if it cannot."""
     if name == "sensitivity":
         return ""
-    if not model.equations:
-        return "It is not judged in a model with so many groups."
     if name == "disease_free":
         empty = ex.substitution({ex.state(state): ex.ZERO for state in model.infected})
         rates = [empty(model.equations[state]) for state in model.uninfected]

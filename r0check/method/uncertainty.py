@@ -22,7 +22,7 @@ from r0check.method.vectors import Vectors
 QUANTILES = (0.025, 0.25, 0.5, 0.75, 0.975)
 REPEATS, SEED = 8, 2002
 MOST, FEWEST = 2**13, 2**4  # points in each of a repeat's two samples
-WORK, LONG, TOO_LONG = 6e9, 1.5e9, 1e12  # operations
+WORK, LONG, TOO_LONG = 6e9, 1.5e9, 2e11  # operations
 Progress = Callable[[int, int], None]  # repeats done, of how many
 
 

@@ -49,7 +49,7 @@ def _cost(algorithm: Any) -> int:
         return 3000 + 200 * algorithm.size**2 + algorithm.size**3
     if isinstance(algorithm, Settled):
         return 30_000 * len(algorithm.start) + 2000 * len(algorithm.start) ** 2
-    return 10_000_000
+    return int(getattr(algorithm, "cost", 10_000_000))
 
 
 def _apply(e: Expr, args: list[Any], known: dict[Any, Any]) -> Any:
