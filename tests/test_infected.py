@@ -73,6 +73,10 @@ FOUND = {
     ),
     "a control in a closed population": ("I", "S = -(1 - u)*b*S*I; I = (1 - u)*b*S*I - g*I"),
     "a control, multiplied out": ("I", "S = u*b*S*I - b*S*I; I = b*S*I - u*b*S*I - g*I"),
+    "immune cells and a survival factor": (
+        "I V",
+        CELLS.replace("I = b*", "I = exp(-m*tau)*b*") + "Z = q*I*Z - u*Z",
+    ),
     "crowded vectors": (
         "I Y",
         """S = L - b*S*Y/(X + Y) - m*S; I = b*S*Y/(X + Y) - g*I;
@@ -97,6 +101,7 @@ FOUND = {
 }
 
 OPEN = {
+    "X; Z": "R = L - a*R*X - m*R; X = e*a*R*X - c*X*Z - g*X; Z = f*c*X*Z - h*Z",
     "I; P": KNOWN["prey and predator"][1],
     "I; Y": "S = L - b*S*I - c*S*Y - m*S; I = b*S*I - g*I; Y = e*S*Y - h*Y",
     "X; Y": "X = r*X*(1 - X/K) - a*X*Y; Y = e*a*X*Y - m*Y",

@@ -78,6 +78,10 @@ class _Search(System):
         if stated:
             return NOTHING.union(*(consumers or growing))
         strains = [s for s in growing if self.converts(s, NOTHING.union(*consumers))]
+        if not strains and consumers == growing:  # a survival factor may hide the conversion
+            strains = [s for s in growing if self.converts(s, NOTHING, wholly=False)]
+            if len(strains) > 1:
+                raise InputError(self.question(strains))
         infections = NOTHING.union(*strains)
         rivals = [s for s in consumers if s not in strains and self.rivals(s, infections)]
         if rivals or not strains:
@@ -134,7 +138,7 @@ class _Search(System):
         slopes = self.slopes(self.ordered(siphon), self.invasion(siphon, self.states))
         return any(gain < 0 for gain in _net_gains(slopes))
 
-    def converts(self, siphon: States, empty: States) -> bool:
+    def converts(self, siphon: States, empty: States, wholly: bool = True) -> bool:
         """Whether some rate constant moves individuals from healthy states into a rare siphon."""
         at = self.invasion(siphon, empty)
         inside = self.slopes(self.ordered(siphon), at, by_states=False)
@@ -147,7 +151,9 @@ class _Search(System):
         return any(
             self.is_rate_constant(p, inside, at)
             for p, gain in caught.items()
-            if math.isclose(lost[p], gain) or math.isclose(lost[p], gain + spared[p])
+            if math.isclose(lost[p], gain)
+            or math.isclose(lost[p], gain + spared[p])
+            or (lost[p] and not wholly)
         )
 
     def is_rate_constant(self, parameter: str, slopes: Slopes, at: Point) -> bool:
