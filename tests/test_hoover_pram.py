@@ -1,8 +1,14 @@
 """The Hoover and PRAM notebooks: their reference values, and mistakes that they must catch."""
 
+import re
+
 import pytest
+import sympy as sp
 from lessons import FOLDER, run
 from models import ROOT
+
+from r0check.bridge import to_sympy
+from r0check.reading.model_file import read_model
 
 # What each notebook computes, against values that were found independently of it.
 REFERENCES = {
@@ -14,6 +20,7 @@ REFERENCES = {
         "rebuilt['largest effect']": "4.01 5.02 5.99",
         "[typical, largest]": "0.007 0.008 0.008 0.057 0.044 0.283",
         "[len(ours), sum(ours[:, 1] == 0), *map(len, classes.values())]": "139 7 6 25 30",
+        "[t.get_text() for t in axes[1].texts[:2]] == ['Atrazine, P. trivolvis (Rohr 2008)', '$K_{N}$']": "1",
         "theirs[32]": "4.0627 5.0517 5.9749",
         "max(abs(both - ours[on_feeding, 1]))": "0.12",
         "table['atrazine']": "1.618 2.997 3.204 2.999 2.331",
@@ -45,12 +52,66 @@ REFERENCES = {
 }
 
 
-@pytest.mark.parametrize("name", REFERENCES)
-def test_reference_values(tmp_path, name):
-    result = run(name, tmp_path)
+@pytest.fixture(scope="module", params=REFERENCES)
+def finished(request, tmp_path_factory):
+    result = run(request.param, tmp_path_factory.mktemp(request.param))
     assert result.failure is None
+    return request.param, result
+
+
+def test_reference_values(finished):
+    name, result = finished
     references = REFERENCES[name]
     assert {code: result.digits(code, like) for code, like in references.items()} == references
+
+
+def test_the_equations_on_the_page_are_those_in_the_code(finished):
+    name, result = finished
+    assert not misprinted(name, result.names, (FOLDER / f"{name}.md").read_text(encoding="utf-8"))
+
+
+def misprinted(name, variables, page):
+    """The states whose equation in LaTeX, read back, is not the one in SymPy."""
+    tables = {"equations": {}, "definitions": {}}
+    for block in re.findall(r"\\begin\{aligned\}(.*?)\\end\{aligned\}", page, re.DOTALL):
+        for row in re.sub(r"\(\d+\)&&|\[3pt\]", "", block).split("\\\\"):
+            left, right = map(str.strip, row.split("&="))
+            is_rate = "dt" in left or left.endswith("'")
+            tables["equations" if is_rate else "definitions"][left] = right
+    model, _ = read_model(tables, {})
+    shown = {sp.Symbol(state): to_sympy(rate) for state, rate in model.equations.items()}
+    meanings = list(variables.get("definitions", {}).items())
+    coded = variables["general" if name == "hoover" else "one_group"]
+    return [x for x in shown | coded if sp.expand(shown[x] - coded[x].subs(meanings)) != 0]
+
+
+PLANTS = [  # the file, what is replaced by what, and what the failure must name
+    ("hoover.md", "S**n - beta * M * S,", "S**n + beta * M * S,", "(1) dS/dt"),
+    ("hoover.md", "(mu_N + mu_I) * I", "(mu_N - mu_I) * I", "The inverse"),
+    ("printed/hoover.toml", "(mu_W + mu_H)))**", "(mu_W - mu_H)))**", "(22) R0"),
+    ("printed/hoover.toml", "P*psi + sigma)*E", "P*psi - sigma)*E", "(14), (15)"),
+    ("data/hoover_responses.csv", "Physella spp,K_N", "Physella spp,f_N", "The authors' effects"),
+    ("hoover.md", "plot(relative, curve,", "plot(relative, curve**2,", "hoover_concentration"),
+    ("pram.md", "NA: (1 - s_r)", "NA: (1 + s_r)", "The split"),
+    ("pram.md", '"i", "j") * infectious_j', '"j", "i") * infectious_j', "The force of infection"),
+    ("printed/pram.toml", "−D⁻¹·C·A⁻¹", "−A⁻¹·C·D⁻¹", "the block formula"),
+    ("printed/pram.toml", '["-MA_prime"]', '["MA_prime"]', "𝒱 of the other states"),
+]
+
+
+@pytest.mark.parametrize(("file", "old", "new", "step"), PLANTS, ids=[p[3] for p in PLANTS])
+def test_a_planted_mistake_fails_at_its_step(tmp_path, file, old, new, step):
+    assert step in run("hoover" if "hoover" in file else "pram", tmp_path, file, old, new).failure
+
+
+def test_the_pram_takes_any_number_of_ages(tmp_path):
+    contacts, people = tmp_path / "contacts.csv", tmp_path / "people.csv"
+    contacts.write_text("\n".join([";".join(["0,5"] * 16)] * 16))
+    people.write_text("".join(f"${i}$;900;100\n" for i in range(16)))
+    ours = '"data/alberta_contacts.csv", "data/alberta_population.csv"'
+    result = run("pram", tmp_path, "pram.md", ours, f"{str(contacts)!r}, {str(people)!r}")
+    assert result.failure is None
+    assert result.names["per_beta"] == pytest.approx(8 * (0.9 * 2.5161925 + 0.1 * 2.6611))
 
 
 def test_the_prams_model_file_is_the_example():
