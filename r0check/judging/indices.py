@@ -29,14 +29,17 @@ def judge_indexed(model: Indexed, published: Published) -> Judgement:
             small, published if small is model else replace(published, value=None)
         )
     except InputError as error:
-        raise InputError(small.cells.bracketed(str(error))) from None
+        raise InputError(small.cells.in_words(str(error))) from None
     formula = judgement.formula
     if formula.point and published.template and not formula.aside:
         slips = Slips(published.template, small.cells, judgement.sampler, formula.point)
         formula.aside, formula.mended_template = slips.find() or ("", None)
     if isinstance(model, InArrays):
         judgement = ArrayJudgement(model, published, judgement)
-    judgement.warnings += _remarks(judgement, model)
+    judgement.warnings = [
+        *map(small.cells.in_words, judgement.warnings),
+        *_remarks(judgement, model),
+    ]
     return judgement
 
 

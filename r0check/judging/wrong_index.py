@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 from r0check.algebra import expression as ex
@@ -10,7 +11,9 @@ from r0check.algebra.expression import ONE, ZERO, Expr
 from r0check.algebra.printing import brief
 from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.sampling import Sampler
+from r0check.method.indexed.slopes import mapped, opened
 from r0check.method.indexed.system import (
+    System,
     REDUCTIONS,
     Cells,
     Range,
@@ -24,6 +27,7 @@ WORK = 250_000  # nodes written out, over all the edits that are tried
 Scope = tuple[str, ...]
 Edit = tuple[str, Expr]  # what is wrong, and the part as it should be
 Editor = Callable[[Expr, Scope], Iterator[Edit]]
+Search = Callable[[Editor, Expr, Scope], Iterator[Edit]]
 
 
 class Slips:
@@ -36,13 +40,14 @@ class Slips:
     def find(self) -> tuple[str, Expr] | None:
         """The slip in words, and the formula without it."""
         work = 0
-        edits = chain(
-            self._everywhere(self._other_index),
-            self._at_each_use(self._other_index),
-            self._everywhere(self._other_range),
-            self._everywhere(self._other_name),
-            self._everywhere(self._one_part),
-        )
+        searches = [
+            (self._everywhere, self._other_index),
+            (self._at_each_use, self._other_index),
+            (self._everywhere, self._other_range),
+            (self._everywhere, self._other_name),
+            (self._everywhere, self._one_part),
+        ]
+        edits = chain.from_iterable(self._edits(*search) for search in searches)
         for words, mended in edits:
             with suppress(ZeroDivisionError):
                 written = self.derived.at(self.cells.written(mended, {}, self.derived.model))
@@ -61,8 +66,20 @@ class Slips:
                 return convention
         return None
 
-    def _everywhere(self, editor: Editor) -> Iterator[Edit]:
-        """The formula with one edit, at each place in turn."""
+    def _edits(self, search: Search, editor: Editor) -> Iterator[Edit]:
+        """Edits of the formula, and of the definitions that only it uses."""
+        yield from search(editor, self.template, ())
+        model = self.derived.model
+        in_model = {self.cells.family(e.data) for e in ex.nodes(model.equations.values()) if e.op == "name"}
+        own = {key: rule for key, rule in self.system.definitions.items() if key.family not in in_model}
+        for key, rule in own.items():
+            for words, new in search(editor, rule, tuple(key.indices)):
+                edited = replace(self.system, definitions=own | {key: new})
+                with suppress(ZeroDivisionError):
+                    yield f"{words} in {key}", _opened_up(edited, self.template)
+
+    def _everywhere(self, editor: Editor, template: Expr, outer: Scope) -> Iterator[Edit]:
+        """A template with one edit, at each place in turn."""
 
         def below(e: Expr, scope: Scope) -> Iterator[Edit]:
             yield from editor(e, scope)
@@ -71,14 +88,16 @@ class Slips:
                 for words, new in below(body, (*scope, over.over)):
                     yield words, reduction(e.op, new, over)
                 return
+            if e.op == "pow" and e.args[1].data == 2:  # it may have been printed as a product
+                yield from ((words, e.args[0] * new) for words, new in editor(e.args[0], scope))
             for k, arg in enumerate(e.args):
                 for words, new in below(arg, scope):
                     with suppress(ZeroDivisionError):
                         yield words, ex.rebuild(e, [*e.args[:k], new, *e.args[k + 1 :]])
 
-        return below(self.template, ())
+        return below(template, outer)
 
-    def _at_each_use(self, editor: Editor) -> Iterator[Edit]:
+    def _at_each_use(self, editor: Editor, template: Expr, outer: Scope) -> Iterator[Edit]:
         """The same edit wherever one name occurs in a sum, or in the whole formula."""
 
         def within(e: Expr, scope: Scope) -> Iterator[Edit]:
@@ -88,7 +107,7 @@ class Slips:
                         with suppress(ZeroDivisionError):
                             yield words, ex.substitution({leaf: new})(e)
 
-        return self._everywhere(within)
+        return self._everywhere(within, template, outer)
 
     def _other_index(self, e: Expr, scope: Scope) -> Iterator[Edit]:
         if e.op not in ("symbol", "state"):
@@ -153,3 +172,13 @@ class Slips:
                 yield f"a divisor {brief(name)} is missing from {shown}", e / name
             else:
                 yield f"a term {brief(name)} is missing from {shown}", e + name
+
+
+def _opened_up(system: System, template: Expr) -> Expr:
+    """A template with the system's definitions written into it."""
+
+    def leaf(e: Expr) -> Expr:
+        meaning = opened(system, Ref.parse(e.data))
+        return _opened_up(system, meaning) if meaning else e
+
+    return mapped(template, leaf)

@@ -97,9 +97,12 @@ def definitions_in(system: System, *templates: Expr) -> Rules:
 def summed_formula(summary: Summary) -> Expr | None:
     """R0 as a template, where that says more than the formula in single cells."""
     formula = summary.formula
-    if formula and (summary.large or any(e.op in REDUCTIONS for e in ex.nodes([formula]))):
-        return formula if summary.system.equations else None
-    return None
+    if not formula or not summary.system.equations:
+        return None
+    is_summed = any(e.op in REDUCTIONS for e in ex.nodes([formula]))
+    is_general = all(s.base for ref in refs(formula) for s in ref.subscripts)
+    is_shorter = 2 * formula.size < summary.small.R0.size
+    return formula if summary.large or is_summed and (is_general or is_shorter) else None
 
 
 def by_index(result: dict[str, Any], derived: NextGeneration) -> dict[str, Any]:

@@ -81,7 +81,8 @@ class Families:
             used = piece.indices if isinstance(piece, Ref) else [piece.limit.base]
             if loose := [index for index in used if index and index not in inside]:
                 raise InputError(
-                    f"in {piece}, the index {loose[0]} is neither summed over nor in the key."
+                    f"in {piece}, the index {loose[0]} is neither summed over nor in the key. "
+                    f"A sum is written sum(term, {loose[0]})."
                 )
             if isinstance(piece, Ref):
                 self.see(where, piece)

@@ -44,6 +44,8 @@ class Entries:
         self.cut = Subscripts(self.system.indices, self.names).cut
         self.families = Families(self.system, self.names)
         self.tables = {t: self.read(f"[{t}]", data.get(t, {})) for t in (*RULES, *BY_PARAMETER)}
+        for table in RULES[2:]:
+            self.tables[table] = list(map(self.of_state, self.tables[table]))
         self.settings = self.read("the setting of", settings)
         self.ruled = {entry.key.family for table in RULES[:2] for entry in self.tables[table]}
         self._survey()
@@ -77,7 +79,8 @@ class Entries:
         }
         entries = [entry for table in RULES for entry in self.tables[table]]
         for table, lines in ({"[published]": outer} | inner).items():
-            entries += self.read(table, lines)
+            read = self.read(table, lines)
+            entries += read if table == "[published]" else map(self.of_state, read)
         return ((entry, formula) for entry in entries for formula in texts(entry.value))
 
     def _survey(self) -> None:
@@ -95,16 +98,25 @@ class Entries:
             with place(entry.where):
                 self.families.see(entry.where, entry.key)
         self.families.settle()
-        for table in *RULES[2:], *BY_PARAMETER:
-            self.tables[table] = [self.for_all(e, table in RULES) for e in self.tables[table]]
-        self.settings = [self.for_all(entry, False) for entry in self.settings]
+        for table in BY_PARAMETER:
+            self.tables[table] = list(map(self._of_table, self.tables[table]))
+        self.settings = list(map(self._of_table, self.settings))
         given = {entry.key.family for table in BY_PARAMETER for entry in self.tables[table]}
         self.families.check(self.ruled | given)
 
-    def for_all(self, entry: Entry, of_state: bool) -> Entry:
-        """A key without subscripts stands for every cell of the family that has its name."""
-        named = [f for f in self.families.named(entry.key.name) if (f in self.ruled) == of_state]
-        if entry.key.subscripts or not named or (of_state and entry.key.family in self.ruled):
+    def of_state(self, entry: Entry) -> Entry:
+        """A state without subscripts stands for all groups, under the indices of its equation."""
+        keys = [e.key for e in self.tables["equations"] if e.key.name == entry.key.name]
+        if entry.key.subscripts or not keys or entry.key in keys:
+            return entry
+        return replace(
+            entry, key=keys[0] if is_whole(keys[0]) else self.families.whole(keys[0].family)
+        )
+
+    def _of_table(self, entry: Entry) -> Entry:
+        """A parameter without subscripts stands for every cell of the table that has its name."""
+        named = [f for f in self.families.named(entry.key.name) if f not in self.ruled]
+        if entry.key.subscripts or not named:
             return entry
         if not entry.where.startswith(("[ranges]", "[uncertainty]")):
             named = [family for family in named if family[1] == depth(entry.value)] or named

@@ -161,14 +161,14 @@ class _Writer:
         if not isinstance(words, list) or not all(isinstance(word, str) for word in words):
             return words
         listed = [entry for word in words for entry in self.entries.read(f"{where}:", {word: 0})]
-        return [name for entry in listed for name in self._keys(self.entries.for_all(entry, True))]
+        return [name for entry in listed for name in self._keys(self.entries.of_state(entry))]
 
     def _printed(self, published: dict[str, Any]) -> dict[str, Any]:
         lines: dict[str, Any] = {}
         for key, value in published.items():
             if isinstance(value, dict):
                 entries = self.entries.read(f"[published.{key}]", value)
-                lines[key] = self._table([self.entries.for_all(e, True) for e in entries])
+                lines[key] = self._table(list(map(self.entries.of_state, entries)))
             elif key == "order":
                 lines[key] = self._states("[published] order", value)
             elif "[" in key:

@@ -103,10 +103,10 @@ class Subscripts:
             return [self._range(*part.groups()) for part in parts if part]
         if op in ("max", "min"):
             return []
-        raise InputError(
-            f"write {op}(term, index) or {op}(term, j != i), with an index from [indices], which "
-            f"has {listing(self.indices)}."
-        )
+        unknown = [p[1] for p in parts if p and self.names.name(p[1]) not in self.indices]
+        if unknown:
+            raise InputError(f"{op} runs over {unknown[0]}, which is not in [indices].")
+        raise InputError(f"write {op}(term, index) or {op}(term, j != i).")
 
     def _range(self, index: str, relation: str | None, limit: str | None) -> Range:
         if relation and limit:

@@ -4,6 +4,7 @@ A rule is a template: an expression whose names carry subscripts, and in which s
 min are nodes with two arguments, the body and the index that they run over.
 """
 
+import math
 import operator
 import re
 from collections.abc import Iterator, Mapping
@@ -230,6 +231,14 @@ class Cells:
     def bracketed(self, text: str) -> str:
         """Text with each cell named as the file would name it: C[1,2] for C_1_2."""
         return re.sub(r"\b\w+_\d+\b", lambda word: str(self.cell(word[0])), text)
+
+    def in_words(self, text: str) -> str:
+        """The same for a sentence, in which a list of all cells of I becomes I[a]."""
+        for family in self.system.axes:
+            if 1 < math.prod(len(self.kept[index]) for index in self.system.axes[family]) <= 100:
+                listed = "(?:, | and )".join(map(re.escape, self.of(family)))
+                text = re.sub(rf"(?<![\w(]){listed}\b", str(self.system.general(family)), text)
+        return self.bracketed(text)
 
     def written(self, template: Expr, at: Place, model: Model) -> Expr:
         """A template at one place, in the names of the model that was written out."""
