@@ -7,6 +7,8 @@ import nbformat
 import pytest
 from markdown_it import MarkdownIt
 from models import example, seir, toml
+from test_kinds import VECTOR
+from test_reading import file
 
 from derivations.cli import main
 
@@ -25,6 +27,12 @@ MODELS = {
     "a numeric equilibrium": toml(
         "I", "S = 34 - S - S^5; I = b*S*I - g*I", parameters="b = 3; g = 4"
     ),
+    "a map with a lag": file(
+        "S(t+1) = 1 + S*exp(-b*I)/2; I(t+1) = S(t-2)*(1 - exp(-b*I(t-2)))/2 + p*I",
+        "b/(1 - p)",
+        parameters="b = 0.7; p = 0.5",
+    ),
+    "seasons": VECTOR,
 }
 
 

@@ -12,7 +12,7 @@ from r0check.algebra.evaluate import Point, precise
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing
 from r0check.method import floquet
-from r0check.method.delays import held, with_past_states
+from r0check.method.delays import held, lags, with_past_states
 from r0check.method.derivation import NextGeneration
 from r0check.method.indexed.large import ArrayGeneration
 from r0check.method.indexed.run import ArrayRun
@@ -128,15 +128,26 @@ class _Run:
                 start[i] = float(history(content))
         return start
 
+    def until_plain(self, follow: Callable[[float], Course], end: float) -> Course:
+        """A delay slows growth by an unknown factor, so the run is doubled until that shows."""
+        delays = [self.point.float(lag) for lag in lags(*self.model.written.values())]
+        end += 4 * max(delays, default=0)
+        for _ in range(6 if delays and not self.model.caputo else 1):
+            times, x = follow(end)
+            middle, last = x[[len(x) // 2, -1]][:, self.infected]
+            if not (abs(np.log(last / middle)) < 1).all():
+                break
+            end *= 2
+        return times, x
+
     def stepped(self, days: float | None) -> Course:
         """In ball arithmetic, since floats lose 1 - exp(-βI) for a small I."""
-        steps, past = with_past_states(self.model.written)
-        back = {name: self.point.float(lag) for name, (_, lag) in past.items()}
-        rate = max(abs(math.log(max(1 + self.eigenvalue(), 1e-9))), 1e-9)
-        slowed = 1 + max(back.values(), default=0)
-        count = math.ceil(days) if days else 2 * max(20, math.ceil(FOLDS / 2 * slowed / rate))
-        if count > MAX_MAP_STEPS:
+        if not days:
+            rate = max(abs(math.log(max(1 + self.eigenvalue(), 1e-9))), 1e-9)
+            return self.until_plain(self.stepped, 2 * max(20, math.ceil(FOLDS / 2 / rate)))
+        if days > MAX_MAP_STEPS:
             raise InputError(f"the simulation passes the limit of {MAX_MAP_STEPS:,} steps.")
+        steps, past = with_past_states(self.model.written)
         first = self.start, self.after_history()
         rows = [dict(zip(self.names, x.tolist(), strict=True)) for x in first]
 
@@ -145,28 +156,23 @@ class _Run:
             after, before = (rows[max(-len(rows), -k - int(lag))][state] for k in (1, 2))
             return float(after + lag % 1 * (before - after))
 
-        for _ in range(count):
-            history = {name: earlier(state, back[name]) for name, (state, _) in past.items()}
+        for _ in range(math.ceil(days)):
+            history = {k: earlier(state, self.point.float(lag)) for k, (state, lag) in past.items()}
             at = Point(self.model.values | rows[-1] | history)
             rows.append({name: float(at(step)) for name, step in steps.items()})
-        return np.arange(count + 1.0), np.array([list(row.values()) for row in rows[1:]])
+        return np.arange(len(rows) - 1.0), np.array([list(row.values()) for row in rows[1:]])
 
     def remembering(self, days: float | None) -> Course:
-        """A delay slows growth by an unknown factor, so the run is doubled until that shows."""
         model = self.model
+        orders = np.array([self.point.float(model.caputo.get(n, ex.ONE)) for n in self.names])
+        if not days:
+            growth = max(abs(self.eigenvalue()), 1e-9) ** (1 / orders[self.infected])
+            return self.until_plain(self.remembering, FOLDS / growth.max())
         equations, past = with_past_states(model.written or model.equations)
         rates = self.rates(list(equations.values()), [*self.names, *past])
         delays = [(self.names.index(state), self.point.float(lag)) for state, lag in past.values()]
-        orders = np.array([self.point.float(model.caputo.get(n, ex.ONE)) for n in self.names])
-        rate = max(abs(self.eigenvalue()), 1e-9) ** (1 / orders[self.infected])
-        end = days or FOLDS / rate.max() + 4 * max((lag for _, lag in delays), default=0)
         start = self.after_history()
-        for _ in range(6):
-            times, x = with_memory(lambda x: rates(x, 0), self.start, start, orders, delays, end)
-            middle, last = x[[len(x) // 2, -1]][:, self.infected]
-            if days or model.caputo or not (abs(np.log(last / middle)) < 1).all():
-                break
-            end *= 2
+        times, x = with_memory(lambda x: rates(x, 0), self.start, start, orders, delays, days)
         return times[:: len(x) // (SHOWN - 1)], x[:: len(x) // (SHOWN - 1)]
 
 

@@ -28,11 +28,11 @@ def read_joined(
     """Enter the products and the doubts in `names`. Returns notes on words that stay whole."""
     constants = [*definitions.values(), *disease_free]
     model = [*equations.values(), *new_infections, *constants]
-    joined = _Joined(names, model, printed)
+    joined = _Joined(names, equations, model, printed)
     if not joined.open:
         return []
-    joined.find_populations(equations, definitions)
-    joined.find_states_within(equations, [*constants, *printed])
+    joined.find_populations(definitions)
+    joined.find_states_within([*constants, *printed])
     joined.cut_typeset()
     return list(joined.notes())
 
@@ -48,7 +48,10 @@ def _terms(text: str) -> Iterator[tuple[str, list[str]]]:
 
 
 class _Joined:
-    def __init__(self, names: Names, model: list[str], printed: list[str]) -> None:
+    def __init__(
+        self, names: Names, equations: Mapping[str, str], model: list[str], printed: list[str]
+    ) -> None:
+        self.equations = equations
         self.names, self.in_model = names, {word for text in model for word in words(text)}
         self.open = [
             word
@@ -66,9 +69,9 @@ class _Joined:
     def cuts(self, word: str) -> list[list[str]]:
         return cuts(word, self.names.is_known, self.is_population)
 
-    def find_populations(self, states: Iterable[str], definitions: Mapping[str, str]) -> None:
+    def find_populations(self, definitions: Mapping[str, str]) -> None:
         """The states and their totals. Also the subscripts that stand in line, as h does in Sh."""
-        self.populations.update(states)
+        self.populations.update(self.equations)
         used = " ".join(self.names.words)
         for state in self.populations:
             if (lost := re.fullmatch("[A-Z]([A-Za-z]{1,2})", bare(state))) and lost[0] in used:
@@ -77,11 +80,11 @@ class _Joined:
             if any(map(self.is_population, words(text))):
                 self.populations.add(name)
 
-    def find_states_within(self, equations: Mapping[str, str], elsewhere: list[str]) -> None:
+    def find_states_within(self, elsewhere: list[str]) -> None:
         """Cut each word that is only ever the whole of a flow, and that holds what flows."""
         rates = {word for text in elsewhere for word in words(text)}
         candidates, uses = set(self.open) - rates, defaultdict(list)
-        for state, text in equations.items():
+        for state, text in self.equations.items():
             if candidates.intersection(words(text)):
                 for sign, term in _terms(text):
                     for word in candidates.intersection(term):
@@ -94,7 +97,7 @@ class _Joined:
         parts = list(map(self.names.respelled, way))
         beside = {self.names.respelled(other) for _, _, others in uses for other in others}
         explained = all(map(self.names.is_known, way))
-        if beside.intersection(parts):
+        if beside.intersection(parts) or len(set(parts)) < len(parts):
             return  # muS*S: the state is a subscript
         for state, sign, others in uses:  # a state loses only in proportion to itself
             if sign == "-" and state in parts and (explained or not others):
@@ -102,11 +105,18 @@ class _Joined:
         if word in self.settled:
             self._take(word)
         elif explained and not beside and (way[-1][0].isupper() or self.is_population(way[-1])):
-            named_after = way[-1] in self.subscripts or parts[-1] in [use[0] for use in uses]
-            if named_after and len(way) == 2 and not self.is_population(way[0]):
-                self.names.doubt(word, way)
-            else:
+            is_own = parts[-1] in [state for state, _, _ in uses]
+            if len(way) > 2 or self._could_flow(way[0], way[1]) and not is_own:
                 self._take(word)
+            else:
+                self.names.doubt(word, way)  # bS may be the inflow of S
+
+    def _could_flow(self, rate: str, source: str) -> bool:
+        """Whether `source` is a total, or a state that loses at this rate to another."""
+        equation = self.equations.get(self.names.respelled(source))
+        if equation is None:
+            return source not in self.subscripts
+        return any(sign == "-" and rate in term for sign, term in _terms(equation))
 
     def _take(self, word: str) -> None:
         best, *others = self.cuts(word)
@@ -181,7 +191,7 @@ class _Joined:
                 elif not any(map(self.is_population, way)) and not self._respells(word):
                     self.names.doubt(word, way)
         if lookalikes:
-            yield f"Read as one name each, since the file writes *: {listing(lookalikes)}."
+            yield f"Read as one name each: {listing(lookalikes)}."
 
     def _respells(self, word: str) -> bool:
         return any(bare(other) == bare(word) for other in self.in_model)
