@@ -160,7 +160,7 @@ EXACT = {
     "from the step before": ("S(t) = m + p*S(t-1); I(t) = b*S(t-1)*I(t-1)", "b*m/(1 - p)", "symbolic"),
     "an unsaid map": ("S' = S + m - b*S*I - m*S; I' = I + b*S*I - g*I", "b/g", "symbolic"),
     "a new value": ("S(t+1) = (S + m)/(1 + m + b*I); I(t+1) = (I + b*S(t+1)*I)/(1 + g)", "b/g", "symbolic"),
-    "a map in LaTeX": (r"I_{t+1} = 1 - e^{-\beta I_t} + p I_t", r"\frac{\beta}{1-p}", "symbolic"),
+    "a map in LaTeX": (r"S_{t+1} = e^{-\beta I_t}; I_{t+1} = S_t(1 - e^{-\beta I_t}) + p I_t", r"\frac{\beta}{1-p}", "symbolic"),
     "a Greek order": ("D^αS = 1 − βSI − S; D_t^α I(t) = βSI − γI", "β/γ", "symbolic"),
 }  # fmt: skip
 

@@ -56,6 +56,8 @@ def read_key(table: str, key: str) -> Key:
     if table == "definitions" and (function := _FUNCTION.fullmatch(text)):
         return Key(function["word"], arguments=tuple(words(function["arguments"])))
     forms = ' Its key may be S, "dS/dt", "S(t+1)" or "D^alpha S".' if table == "equations" else ""
+    if "[" in key:
+        forms = " For subscripts, add a table [indices]."
     raise InputError(f"[{table}] {key!r}: a name has only letters, digits and underscores.{forms}")
 
 
