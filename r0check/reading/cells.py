@@ -27,7 +27,7 @@ class Row:
     cells: list[str]
     numbers: NDArray[np.float64]  # NaN for a cell that holds none
 
-    @property
+    @cached_property
     def count(self) -> int:
         return int(np.isfinite(self.numbers).sum())
 
@@ -47,8 +47,9 @@ def read_rows(path: Path, sheet: str = "", whole: bool | None = None) -> list[Ro
     width = max(map(len, lines.values()), default=0)
     _check_size(width * len(lines))
     marks = _Marks(lines.values(), delimiter, whole)
-    padded = {n: cells + [""] * (width - len(cells)) for n, cells in lines.items()}
-    return [Row(n, cells, marks.numbers(cells)) for n, cells in padded.items()]
+    for cells in lines.values():
+        cells += [""] * (width - len(cells))
+    return [Row(n, cells, marks.numbers(cells)) for n, cells in lines.items()]
 
 
 def _check_size(cells: int) -> None:
@@ -72,9 +73,11 @@ def _csv(text: str) -> tuple[dict[int, list[str]], str]:
     ended = (line.strip(" ") + "\n" for line in texts)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     try:
-        lines = [(reader.line_num, list(map(str.strip, cells))) for cells in reader]
+        lines = [(reader.line_num, cells) for cells in reader]
     except csv.Error as error:
         raise InputError(f"not a CSV file: {error}.") from None
+    if not text.isascii() or any(mark in text for mark in ('"', "\t", f" {delimiter}")):
+        return {line: list(map(str.strip, cells)) for line, cells in lines}, delimiter
     return dict(lines), delimiter
 
 
@@ -115,7 +118,8 @@ class _Marks:
     def numbers(self, cells: Sequence[str]) -> NDArray[np.float64]:
         if self.doubtful == "," and "_" not in "".join(cells[1:]):
             with suppress(ValueError):  # most rows of a large table are plain
-                return np.array([self._number(cells[0]), *map(float, cells[1:])])
+                rest = np.fromiter(map(float, cells[1:]), float, len(cells) - 1)
+                return np.append(self._number(cells[0]), rest)
         return np.array([self._number(cell) for cell in cells])
 
     def _number(self, cell: str) -> float:

@@ -115,7 +115,7 @@ class _Grid:
         self.rows = [row for row in self.rows if row.cells[j] == label]
 
     def numbers(self, columns: list[int]) -> NDArray[np.float64]:
-        numbers = np.array([row.numbers[columns] for row in self.rows])
+        numbers = np.array([row.numbers for row in self.rows])[:, columns]
         for i, j in np.argwhere(~np.isfinite(numbers) | (numbers < 0) & (not self.signed))[:1]:
             row, j = self.rows[i], columns[j]
             if not any(row.cells[j:]):
@@ -193,7 +193,7 @@ class _Grid:
 
     def _take_labels(self, shape: Shape) -> list[str]:
         """Those of the rows: a column of words that differ, or else the groups' numbers."""
-        worded = [j for j in range(len(self.rows[0].cells)) if j not in self.columns]
+        worded = sorted(set(range(len(self.rows[0].cells))) - set(self.columns))
         labels = next((self.cells(j) for j in worded if self._labels_rows(j)), [])
         while len(self.columns) > 1 and self._counts_groups(shape, not only_count(labels)):
             numbered = self.cells(self.columns.pop(0))

@@ -26,6 +26,7 @@ from r0check.method.indexed.system import (
 from r0check.method.points import scattered
 
 WORK = 15_000  # nodes gone through, in folding one formula
+MAX_RULE = 40  # nodes in a family's formula, past which its numbers say more
 MAX_TERMS = 200  # of a rule that is multiplied out
 _TRACE = 1e-40  # of infection: so little that its square is lost beside it
 _FOLDS = {"add": "sum", "Max": "max", "Min": "min"}
@@ -46,12 +47,13 @@ class Folding:
         return template if self._gives(template, {}, e) else None
 
     def rule(self, family: Family, values: Mapping[str, Expr]) -> tuple[Ref, Expr] | None:
-        """One formula for the values of all cells of a family, if there is one."""
+        """One short formula for the values of all cells of a family, if there is one."""
         key, named = self.system.general(family), self.cells.of(family)
         if len(key.indices) < family[1]:
             return None
         for name, cell in list(named.items())[::-1][:2]:
-            if (template := self.formula(values[name])) is None:
+            is_long = values[name].size > MAX_RULE * len(named)
+            if is_long or not (template := self.formula(values[name])) or template.size > MAX_RULE:
                 return None
             for index, group in zip(key.indices, cell, strict=True):
                 template = self._general(template, index, group)

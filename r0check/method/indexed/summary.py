@@ -23,8 +23,6 @@ from r0check.method.linear import numbers
 from r0check.method.reciprocity import only_transpose_is_reciprocal
 from r0check.method.spectral import Array, perron_vectors
 
-MAX_RULE = 60  # symbols in a formula for a disease-free state, past which its numbers say more
-
 
 class Summary:
     def __init__(self, derived: NextGeneration) -> None:
@@ -87,7 +85,7 @@ class Summary:
             return given
         values = self.small.equilibrium.values
         rule = self.folding.rule(family, values)
-        if rule and rule[1].size <= MAX_RULE and self._holds_in_full(family, *rule):
+        if rule and self._holds_in_full(family, *rule):
             return dict([rule])
         if self.large:
             return None if self.large.lacking else self.at.table(family)
