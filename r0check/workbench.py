@@ -85,13 +85,18 @@ class Workbench(Derivation):
         sampler = Sampler(self._derived, tolerance(derived, printed))
         entries = compare_entries("", from_matrix(derived), rows, sampler)
         wrong = [(d.row, d.column) for d in entries.differences] + entries.misplaced
-        beside = Maths().beside(
-            rows, entries.derived, wrong, states=_labels(states), columns=_labels(columns)
-        )
+        ours, left = list(entries.derived), _labels(states)
+        if (k := _spare_row(ours, rows, sampler)) is not None:  # the rows below it are not at fault
+            wrong = [(k + 1, j + 1) for j in range(len(rows[k]))]
+            ours.insert(k, [])
+            left.insert(k, "")
+        beside = Maths().beside(rows, ours, wrong, states=left, columns=_labels(columns))
         words, example = escape(entries.explanation), ""
         if entries.differences:  # the boxes show what differs
             words = f"It differs in {len(wrong)} of its entries." if len(rows) > 1 else ""
-            example = sections.counterexample(entries.differences[0].counterexample)
+            first = entries.differences[0].counterexample
+            if not first.parameters.keys() & self._derived.model.equations:  # no 0.197 snails
+                example = sections.counterexample(first)
         return Comparison(
             entries.verdict, entries.proof, entries.explanation, words, beside, example
         )
@@ -120,6 +125,15 @@ class Workbench(Derivation):
     def simulate(self, days: float | None, seed: float | None) -> tuple[Any, dict[str, Any], Any]:
         """The times, each state, and all infected states together."""
         return trajectory(self._derived, days, seed)
+
+
+def _spare_row(derived: Entries, printed: Entries, sampler: Sampler) -> int | None:
+    """The last printed row without which the two agree, if there is one."""
+    for k in reversed(range(len(printed))) if len(printed) == len(derived) + 1 else ():
+        rest = [*printed[:k], *printed[k + 1 :]]
+        if compare_entries("", derived, rest, sampler).verdict == "agrees":
+            return k
+    return None
 
 
 def read_transcript(path: str | Path) -> dict[str, Printed | str]:

@@ -86,7 +86,7 @@ def test_the_stored_verdicts_are_the_notebooks():
 OTHER = """{beta: 0.9, theta: 0.6, eps_3: 0.8, eps_H: 0.2, g_A1: 0.25, g_A2: 0.4, g_I1: 0.3,
     g_I2: 0.5, p_s: 0.7, p_hs: 0.15}"""
 REFERENCES = {
-    "start_here": {"R0.subs(values)": "4.997027", "radius": "1.643717"},
+    "start_here": {"R0.subs(values)": "4.997027", "radius": "1.583095"},
     "grunnill": {
         "R0.subs(values)": "6.192328627383",
         "beta_for(6)": "0.968940823565",

@@ -11,8 +11,8 @@ Trace = tuple[bool | None, str]  # None where the chain does not settle it
 
 
 def typeset_name(label: str) -> str:
-    """A label such as k_1 as mathematics, and any other as it is."""
-    return f"${label}$" if re.fullmatch(r"[A-Za-z]_\w", label) else label
+    """A label in which a name such as k_1 is mathematics."""
+    return re.sub(r"\b[A-Za-z]_[^\W_]\b", r"$\g<0>$", label)
 
 
 class Chain:
@@ -43,7 +43,7 @@ class Chain:
 
     def harmless(self, reason: str) -> Trace:
         """Of a slip that leaves a later formula nothing to inherit."""
-        return False, reason if self.wrong else "The printed R0 agrees with the derivation."
+        return False, reason if self.wrong else "It does not reach R0, which is printed correctly."
 
     def trace(self, label: str, derived: Any, printed: Any, slipped: Any, feeds: Steps) -> Trace:
         """`slipped` is the R0 that `printed` would give, and `feeds` computes the next steps."""

@@ -83,7 +83,9 @@ class Maths:
             return rf"\begin{{bmatrix}}{gap.join(lines)}\end{{bmatrix}}"
         lines = [f"{_margin(name)} & {line}" for name, line in zip(left, lines, strict=True)]
         head = "".join(f" & {_margin(name)}" for name in top) + r" \\ \hline " if top else ""
-        return rf"\begin{{array}}{{r|{'c' * len(rows[0])}}}{head}{gap.join(lines)}\end{{array}}"
+        return (
+            rf"\begin{{array}}{{r|{'c' * max(map(len, rows))}}}{head}{gap.join(lines)}\end{{array}}"
+        )
 
     def _cell_width(self, e: Expr | None) -> float:
         """A fraction in a matrix is set smaller."""
@@ -113,7 +115,7 @@ class Maths:
         long: list[Expr | None] = []
         for e in sorted(dict.fromkeys(cells.values()), key=self.width, reverse=True):
             places = [at for at in cells if cells[at] in long]
-            if self._grid_width(rows, places) + (5 if states else 3) > LINE and self.width(e) > 2:
+            if self._grid_width(rows, places) + 3 > LINE and self.width(e) > 2:
                 long.append(e)
         in_order = [e for e in dict.fromkeys(cells.values()) if e in long]
         stars = {e: rf"\ast_{{{k}}}" for k, e in enumerate(in_order, 1)}
@@ -173,21 +175,21 @@ class Maths:
 
 def _labels(rows: Rows, states: Sequence[str], columns: Sequence[str]) -> Labels:
     """The labels that fit. A printed matrix of the wrong shape gets none."""
-    widths = set(map(len, rows))
+    widths = {len(row) for row in rows if row}
     if len(rows) != len(states) or len(widths) > 1:
         return (), ()
-    columns = columns or states
+    columns = columns or [name for name in states if name]
     return states, columns if widths == {len(columns)} else ()
 
 
 def _margin(name: str) -> str:
-    return rf"{{\color{{gray}}{{{latex_name(name)}}}}}"
+    return rf"{{\color{{gray}}{{{latex_name(name)}}}}}" if name else ""
 
 
 def _place(at: Cell, labels: Labels) -> str:
     """An entry by its states where it has them, and otherwise by its row and column."""
     (i, j), (left, top) = at, labels
-    if i > len(left) or j > max(len(top), 1):
+    if i > len(left) or not left[i - 1] or j > max(len(top), 1):
         return f"({i},{j})"
     row = latex_name(left[i - 1])
     return f"({row}, {latex_name(top[j - 1])})" if top else row
