@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from statistics import fmean
 
-from scipy.optimize import isotonic_regression
-
 GAP_X, GAP_Y = 0.17, 0.13  # inches
 LIGHT = 1e-3  # the weight of a line that has to give way to the flows
 
@@ -163,6 +161,22 @@ def _pack(layer: list[Spot], wanted: Sequence[float]) -> None:
     for upper, lower in pairwise(layer):
         offsets.append(offsets[-1] + upper.below + GAP_Y + lower.above)
     packed = [y - offset for y, offset in zip(wanted, offsets, strict=True)]
-    fitted = isotonic_regression(packed, weights=[spot.weight for spot in layer]).x
+    fitted = _rising(packed, [spot.weight for spot in layer])
     for spot, y, offset in zip(layer, fitted, offsets, strict=True):
         spot.y = round(float(y) + offset, 6)
+
+
+def _rising(values: Sequence[float], weights: Sequence[float]) -> list[float]:
+    """The nearest values that never fall, by pooling adjacent violators.
+
+    SciPy has this, but importing it takes a quarter of a report's time.
+    """
+    pools: list[tuple[float, float, int]] = []  # mean, weight, length
+    for mean, weight in zip(values, weights, strict=True):
+        length = 1
+        while pools and pools[-1][0] > mean:
+            before, more, longer = pools.pop()
+            mean = (before * more + mean * weight) / (more + weight)
+            weight, length = weight + more, length + longer
+        pools.append((mean, weight, length))
+    return [mean for mean, _, length in pools for _ in range(length)]
