@@ -49,7 +49,7 @@ class Assembly:
         for name, entry in version.table("definitions").items():
             if marked := state_marked(name, free):
                 chosen.setdefault(marked, Entry(name, entry.place))
-        for states, total in stated_totals(self.glossary):
+        for states, total in stated_totals(self.glossary, version.table("definitions")):
             present = [s for s in states if not derived.equilibrium.values[s].is_zero()]
             if len(present) == 1:
                 chosen.setdefault(present[0], total)

@@ -25,7 +25,7 @@ def read_markdown(data: bytes) -> Text:
     content = re.sub(r"^(?: ?>)+", "", content, flags=re.MULTILINE)
     content = re.sub(r"(?<!\\)\\([_*])", r"\1", content)  # escaped to get past Markdown
     content = re.sub(r"(?<!\\)%", r"\\%", content)
-    text = Text.numbered(content)
+    text = Text.numbered("\n\n".join(map(_with_pipes, content.split("\n\n"))))
     return Text(Macros().expand(text), text.places)
 
 
@@ -34,3 +34,11 @@ def _unfenced(block: re.Match[str]) -> str:
         code = re.sub(r"^:\w+:.*|\$\$", "", block["code"], flags=re.MULTILINE)
         return f"$$\n{code}$$"
     return line_breaks(block)
+
+
+def _with_pipes(block: str) -> str:
+    """A table that is aligned with spaces, as pandoc writes them, in the usual form."""
+    if not re.search(r"^ {0,8}-{3,}(?: {1,8}-{3,})+ *$", block, re.MULTILINE):
+        return block
+    rows = (re.split(r" {2,}|(?<=-) (?=-)", line.strip()) for line in block.split("\n"))
+    return "\n".join(f"|{'|'.join(cells)}|" for cells in rows)

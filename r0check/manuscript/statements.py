@@ -20,7 +20,8 @@ _OPERATORS = ("+", "-", "*", "/")
 _ROW, _WORDS = "\\\\", "words"
 _SOFT, _HARD = (_ROW, r"\quad", "&"), (",", ";", _WORDS)
 _PROSE = re.compile(r"(?i)and|where|with|for|if|when|then|or|so|per|days?|weeks?|years?|i\.e\.")
-_NUMBERING = re.compile(r"(?:\\quad|&|\\\\|#|\\[cl]?dots|[.,])+\(\d+(?:\.\d+)*[a-z]?\)$")
+_PADDING = (*_SOFT, ".", ":", r"\#", r"\dots", r"\ldots", r"\cdots")
+_NUMBERING = re.compile(r"\(\d+(?:\.\d+)*[a-z]?\)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Statement:
 
 def statements(span: Span, text: Text) -> Iterator[Statement]:
     """Raises InputError where the span is no valid LaTeX."""
-    source = re.sub(r"(?<=\d)\{,\}(?=\d)", "  ,", span.source)
+    source = re.sub(r"(?<=\d)\{,\}(?=\d)", "  ,", span.source)  # of the same length
     tokens = list(_flat(tokenize(source), source))
     for words, sides, relations, trail in _chains(_outside_brackets(tokens)):
         at = span.start + sides[0][0].at
@@ -59,34 +60,32 @@ def statements(span: Span, text: Text) -> Iterator[Statement]:
 
 def _flat(tokens: Tokens, source: str) -> Iterator[Token]:
     """With displays opened, and with words as tokens of their own."""
-    skip = False
-    for i, token in enumerate(tokens):
-        previous = tokens[i - 1].text if i else ""
-        following = tokens[i + 1] if i + 1 < len(tokens) else Token("", 0)
-        if skip or (token.text + following.text) == ":=":
+    nothing, skip = Token("", 0), False
+    for previous, token, following in zip(
+        [nothing, *tokens], tokens, [*tokens[1:], nothing], strict=False
+    ):
+        free = previous.text not in ("_", "^")
+        if skip or _is_decoration(previous, token, following):
             skip = False
-        elif token.text in (*UPRIGHT, r"\intertext") and previous not in ("_", "^"):
-            skip = _is_prose(following, source)
-            yield Token(_WORDS, token.at, following.inner) if skip else token
-        elif _is_display(token) and previous not in ("_", "^", "="):
-            inner = list(_flat(_inside(token), source))
-            yield from (
-                [Token(_ROW, token.at), *inner, Token(_ROW, token.at)]
-                if token.is_environment
-                else inner
-            )
-        elif (
-            token.text == r"\{"
-            and _is_display(following)
-            or token.text == r"\}"
-            and i
-            and _is_display(tokens[i - 1])
-        ):
-            continue
+        elif free and token.text in (*UPRIGHT, r"\intertext") and _is_prose(following, source):
+            skip = True
+            yield Token(_WORDS, token.at, following.inner)
+        elif free and previous.text != "=" and _is_display(token):
+            edge = [Token(_ROW, token.at)] if token.is_environment else []
+            yield from [*edge, *_flat(_inside(token), source), *edge]
         elif token.text in _LOGIC:
             yield Token(_WORDS, token.at, (Token("then", token.at),))
-        elif previous + token.text != "=:":
+        else:
             yield token
+
+
+def _is_decoration(previous: Token, token: Token, following: Token) -> bool:
+    """The colon of :=, and the brace or the font around a whole system."""
+    if token.text == ":":
+        return "=" in (previous.text, following.text)
+    if token.text == r"\}":
+        return previous.is_environment and _is_display(previous)
+    return token.text in (r"\{", *UPRIGHT) and _is_display(following)
 
 
 def _is_display(token: Token) -> bool:
@@ -103,14 +102,15 @@ def _inside(token: Token) -> Tokens:
 
 
 def _is_prose(group: Token, source: str) -> bool:
-    if group.text != "{" or _is_display(group):
+    """Words, and not a name or a formula that is set upright."""
+    if group.text != "{":
         return False
-    word = spell(group.inner)
-    if not word or _PROSE.fullmatch(word) or re.search(r"[,:(]", word):
+    letters = spell(group.inner).strip(",.:;")
+    if not letters or _PROSE.fullmatch(letters):
         return True
-    written = source[group.at : group.inner[-1].at + 2]
+    written = source[group.at + 1 : group.inner[-1].at + 2]
     return bool(
-        re.search(r"[a-zA-Z]{2}", written) and re.search(r"\s", written) and "\\" not in written[2:]
+        re.search(r"(?<![\\a-zA-Z])[a-zA-Z]{3}", written) and re.search(r"[\s(:/]", written)
     )
 
 
@@ -134,12 +134,12 @@ def _starts_equation(tokens: Tokens) -> bool:
 
 
 def _in_number(tokens: list[Token], i: int) -> bool:
+    """The comma of 50,000 or 0,5, but not that of a=2,1/b=3."""
     if tokens[i].text != "," or not 0 < i < len(tokens) - 1:
         return False
     before, comma, after = tokens[i - 1 : i + 2]
-    if not (before.text + after.text).isdigit() or after.at != comma.at + 1:
-        return False
-    return not any(token.text == "=" for token in tokens[i + 2 : i + 4] if after.text == "1")
+    digits = (before.text + after.text).isdigit() and after.at == comma.at + 1
+    return digits and spell(tokens[i + 1 : i + 3]) != "1/"
 
 
 Chain = tuple[str, list[Tokens], list[str], list[Token]]
@@ -176,44 +176,43 @@ def _start_of_next(stretch: list[list[Token]]) -> int:
     while end and texts[end - 1] in (*_SOFT, ","):
         end -= 1
     for i in range(end - 1, -1, -1):
-        if texts[i] in _HARD or (texts[i] in _SOFT and not _continues(texts, i)):
+        if texts[i] in _SOFT + _HARD and not _continues(texts, i):
             return i + 1
     return 0
 
 
 def _continues(texts: list[str], i: int) -> bool:
-    """Whether an operator stands on either side of a break."""
+    """Whether a formula goes on past a break, a remark or a comma at the end of a line."""
     before = next((text for text in reversed(texts[max(0, i - 20) : i]) if text not in _SOFT), "")
     after = next((text for text in texts[i + 1 : i + 20] if text not in _SOFT), "")
-    return before in _OPERATORS or after in _OPERATORS
+    if texts[i] in _SOFT:
+        return before in _OPERATORS or after in _OPERATORS
+    return after in ("+", "-") and (texts[i] == _WORDS or _ROW in texts[i + 1 : i + 3])
 
 
 def _side(stretch: list[list[Token]]) -> tuple[Tokens, list[Token]]:
     """A side of an equation, and what follows it after a comma or a word."""
     texts = [unit[0].text for unit in stretch]
     side: list[Token] = []
-    trail: list[Token] = []
     for i, unit in enumerate(stretch):
-        if texts[i] == "," and side and _ROW in texts[i + 1 : i + 3] and _continues(texts, i):
+        if (not side and texts[i] in _SOFT + _HARD) or (texts[i] in _HARD and _continues(texts, i)):
             continue
         aside = any(token.text in ("=", r"\in", _WORDS) for token in unit[1:])
         if side and (texts[i] in _HARD or (aside and texts[i - 1] not in _OPERATORS)):
-            trail = [token for rest in stretch[i:] for token in rest]
-            break
-        if side or texts[i] not in (*_SOFT, *_HARD):
-            side += unit
-    return _trimmed(side), trail
+            return _trimmed(side), [token for rest in stretch[i:] for token in rest]
+        side += unit
+    return _trimmed(side), []
 
 
 def _trimmed(side: list[Token]) -> list[Token]:
     """Without a full stop, and without an equation's number that was typed by hand."""
-    while side and side[-1].text in (*_SOFT, ".", ":"):
+    while side and side[-1].text in _PADDING:
         side.pop()
-    if _NUMBERING.search(spell(side[-40:])):
-        while side and side.pop().text != "(":
-            pass
-        while side and (side[-1].text in (*_SOFT, ".", "#") or "dots" in side[-1].text):
-            side.pop()
+    opening = max((i for i, token in enumerate(side) if token.text == "("), default=0)
+    if opening and side[opening - 1].text in _PADDING and _NUMBERING.match(spell(side[opening:])):
+        del side[opening:]
+    while side and side[-1].text in _PADDING:
+        side.pop()
     return side
 
 

@@ -17,7 +17,9 @@ _SYMBOL = r"(?<![A-Za-z\\])N(?![A-Za-z])"
 _SAID = re.compile(rf"{_WORDS}[^.]{{0,80}}?{_SYMBOL}|{_SYMBOL}[^.]{{0,60}}?{_WORDS}|d ?N\b")
 
 
-def stated_totals(glossary: Glossary) -> Iterator[tuple[list[str], Entry]]:
+def stated_totals(
+    glossary: Glossary, definitions: dict[str, Entry]
+) -> Iterator[tuple[list[str], Entry]]:
     """Sums of states that are given a size: S + I + R = 1, or N = S + I + R with N = 1000."""
     for statement in glossary.document.statements:
         if any(number(side) == "1" for side in statement.sides):
@@ -25,7 +27,7 @@ def stated_totals(glossary: Glossary) -> Iterator[tuple[list[str], Entry]]:
                 with suppress(InputError):
                     if states := _summands(glossary.read(side), glossary):
                         yield states, Entry("1", statement.place)
-    for name, entry in glossary.definitions.items():
+    for name, entry in definitions.items():
         if states := _summands(entry.value, glossary):
             sizes = find_values([name], glossary.document).entries
             yield from ((states, size) for size in sizes.values())

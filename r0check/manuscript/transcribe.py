@@ -15,6 +15,7 @@ from r0check.manuscript.printed import Printed
 from r0check.manuscript.systems import find_systems
 from r0check.manuscript.text import Text
 from r0check.manuscript.totals import is_called_total, with_totals
+from r0check.method.derivation import NextGeneration
 from r0check.reading.transcription import Transcription
 
 MAX_NOTES = 40
@@ -60,9 +61,18 @@ class _Reading:
         if not self.doubts:
             self._settle_totals()
             self.doubts += choice.unexplained(self.version.given())
+        derived = self.version.derived
+        if derived and not self.doubts:
+            self._add_statements(derived)
         if not self.doubts:
-            self._add_statements()
             self._question()
+        if derived:
+            self._name_infected(derived)
+
+    def _name_infected(self, derived: NextGeneration) -> None:
+        if "infected" not in self.version.tables:
+            self.version = self.version.having("", {"infected": Entry(derived.model.infected, "")})
+            self.notes[:0] = [note for note in derived.model.notes if note.startswith("Taken as")]
 
     def _settle_totals(self) -> None:
         """An N that no formula explains is the total, if the words say so or R0 then holds."""
@@ -87,10 +97,8 @@ class _Reading:
                 self.notes.append(f"No formula gives the total, so this is assumed: {taken}.")
                 return
 
-    def _add_statements(self) -> None:
-        if self.version.derived is None:
-            return
-        printed = Printed(self.assembly, self.version, self.version.derived)
+    def _add_statements(self, derived: NextGeneration) -> None:
+        printed = Printed(self.assembly, self.version, derived)
         offers = list(printed.offers())
         for offer in offers:
             if not self.alone:

@@ -112,7 +112,7 @@ def _inline(node: Any) -> str:
         return ""
     kind, content = node["t"], node.get("c")
     if kind == "Str":
-        return re.sub(r"([$%])", r"\\\1", str(content).replace("\\", "/").replace("|", "/"))
+        return str(content).replace("%", r"\%").replace("|", "/")
     if kind == "Math" and content:
         dollars = "$$" if content[0]["t"] == "DisplayMath" else "$"
         return f" {dollars}{content[1].strip()}{dollars} " if content[1].strip() else ""

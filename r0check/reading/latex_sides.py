@@ -58,7 +58,7 @@ def _quotient(tokens: list[Token]) -> Change | None:
 
 
 def _dotted(tokens: list[Token]) -> Change | None:
-    if tokens[0].text == r"\overset" and spell(tokens[1:2]) in (".", "*", r"\bullet"):
+    if tokens[0].text == r"\overset" and spell(tokens[1:2]) in (".", "*", r"\bullet", " \u0307"):
         return Change(_state(tokens[2:]))
     return Change(_state(tokens[1:])) if tokens[0].text == r"\dot" else None
 
