@@ -23,13 +23,12 @@ def test_published_model(check, name, without):
     expected, result = PUBLISHED[name], check(example(name, *without))
     if "disease_free" in without and expected["needs_dfe"]:
         assert result["exit"] == 2 and "[disease_free]" in result["error"]
-    elif without and name == "within_host_virus":
-        assert (result["verdict"], result["r0"]["value"]) == ("square", pytest.approx(8**0.5))
     else:
         assert result["verdict"] == expected["verdict"]
         assert result["proof"] == (None if result["verdict"] in ("none", "differs") else "symbolic")
         assert result["exit"] == (result["verdict"] == "differs" or name == "ndairou_2020_covid")
         assert not any("fails" in warning for warning in result["warnings"])
+        assert result["imbalances"] == []
         assert_values(result, expected)
 
 

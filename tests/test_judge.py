@@ -16,8 +16,6 @@ STRAINS = "X Y", "S = 1 - S*(a*X + b*Y) - S; X = a*S*X - r*X; Y = b*S*Y - s*Y"
         (f"0.1*({SEIR_R0}) + 0.2*({SEIR_R0}) + 0.7*({SEIR_R0})", "agrees", "symbolic"),
         ("sqrt(beta^2*sigma^2)/((sigma + mu)*(gamma + mu))", "agrees", "symbolic"),
         (f"exp(log({SEIR_R0}))", "agrees", "numeric"),
-        (f"({SEIR_R0})^2", "square", "symbolic"),
-        ("sqrt(beta)*sqrt(sigma/(sigma + mu))/sqrt(gamma + mu)", "square_root", "symbolic"),
     ],
 )
 def test_the_same_thing_written_differently(check, formula, verdict, proof):
@@ -201,7 +199,9 @@ def test_right_matrices(check):
 def test_the_order_of_states(check):
     backwards = [["gamma + mu", "-sigma"], [0, "sigma + mu"]]
     assert statements(check, V=backwards, order=["I", "E"])["exit"] == 0
-    assert "agree in the order I, E" in statements(check, V=backwards)["V"]["explanation"]
+    unsaid = statements(check, V=backwards)
+    assert unsaid["exit"] == 0 and "read in the order I, E" in unsaid["V"]["explanation"]
+    assert statements(check, V=backwards, order=["E", "I"])["exit"] == 1
 
 
 def test_a_slip_that_does_not_reach_R0(check):
@@ -251,10 +251,6 @@ def test_a_lost_entry_of_V_is_not_excused_as_another_split(check):
 def test_a_value_is_compared_to_its_digits(check, value, verdict):
     found = statements(check, value=value)
     assert (found["value"]["verdict"], found["exit"]) == (verdict, verdict == "differs")
-
-
-def test_a_value_without_a_formula_may_be_the_square(check):
-    assert statements(check, None, value="24.97")["value"]["verdict"] == "square"
 
 
 def test_rounding_explains_one_gap_and_not_another(check):

@@ -1,19 +1,20 @@
 """The simple cause of a difference, where there is one. Each is confirmed before it is named."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations
+from itertools import chain, combinations
 
 from r0check.algebra import expression as ex
-from r0check.algebra.evaluate import Point, same
+from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import HALF, ONE, ZERO, Expr
 from r0check.algebra.polynomial import factored, length
 from r0check.algebra.printing import brief
-from r0check.algebra.proof import branches
-from r0check.errors import OverBudget, listing
-from r0check.judging.edits import global_edits, local_edits
+from r0check.errors import InputError, OverBudget, listing
+from r0check.judging.branches import Branches
+from r0check.judging.compare import compare, every_branch
+from r0check.judging.edits import Edit, global_edits, local_edits
 from r0check.judging.sampling import Sampler
 from r0check.method.linear import entries
 
@@ -41,52 +42,73 @@ def populations(sampler: Sampler) -> list[Expr]:
     return list(dict.fromkeys([*values, ex.add(*values)]))[:100] if values else []
 
 
+def holds(derived: Expr, printed: Expr, sampler: Sampler) -> bool:
+    """The test of a verdict, for a claim in an explanation."""
+    if not sampler.same(derived, printed, sampler.points(2)[-1]):
+        return False
+    with suppress(InputError):
+        return bool(compare(derived, printed, sampler))
+    return False
+
+
 class Causes:
     """Explains why `printed` is not `derived`, given a point where they differ."""
 
     def __init__(self, derived: Expr, printed: Expr, point: Point, sampler: Sampler) -> None:
         self.derived, self.printed, self.point, self.sampler = derived, printed, point, sampler
         self.mended: Expr | None = None  # the printed formula with the cause taken away
-        self.points = [point, *sampler.points(6), *sampler.corners(derived)]
 
     def fits(self, a: Expr, b: Expr) -> bool:
-        return bool(same(self.point(a), self.point(b))) and not any(
-            same(point(a), point(b)) is False for point in self.points
-        )
+        return bool(self.sampler.same(a, b, self.point)) and holds(a, b, self.sampler)
 
-    def of_R0(self) -> str | None:
-        for thorough in False, True:
-            for convention, exponent in CONVENTIONS.items():
-                if cause := self._first(self.derived**exponent, thorough):
-                    other = convention != "agrees"
-                    return cause + f"; apart from that, it is {WORDS[convention]}" * other
+    def of_R0(self, conventions: Mapping[str, Expr]) -> str | None:
+        for search in self._by_branch, self._simple, self._thorough:
+            for convention, exponent in conventions.items():
+                if cause := search(self.derived**exponent):
+                    rest = f"; apart from that, it is {WORDS[convention]}"
+                    return cause if convention == "agrees" else cause + rest
         return self._power()
 
-    def _first(self, target: Expr, thorough: bool) -> str | None:
+    def _simple(self, target: Expr) -> str | None:
+        if cause := next(chain(self._routes(target), self._limits(target, 0)), None):
+            return cause
         pool = quantities(self.sampler)
-        if thorough:
-            edits = list(global_edits(self.printed, pool))
-        else:
-            for found in self._branches(target), self._routes(target), self._limits(target, [0]):
-                if cause := next(found, None):
-                    return cause
-            edits = list(local_edits(self.printed, self.point(target), self.point, pool))
+        return self._edit(local_edits(self.printed, self.point(target), self.point, pool), target)
+
+    def _thorough(self, target: Expr) -> str | None:
+        cause = self._edit(global_edits(self.printed, quantities(self.sampler)), target)
+        return cause or next(chain(self._limits(target, 1), self._limits(target, math.inf)), None)
+
+    def _edit(self, edits: Iterable[Edit], target: Expr) -> str | None:
         for _, cause, mended in sorted(edits, key=lambda edit: edit[0])[:5000]:
-            if self.fits(mended, target):
+            if self.fits(target, mended):
                 self.mended = mended
                 return cause
-        return next(self._limits(target, [1, math.inf]), None) if thorough else None
+        return None
 
-    def _branches(self, target: Expr) -> Iterator[str]:
-        parts = branches(target, self.sampler.model.ranges)
-        if len(parts) > 1:
-            own = branches(self.printed, self.sampler.model.ranges)
-            left = [part for part in parts if not any(self.fits(part, e) for e in own)]
-            if 0 < len(left) == len(parts) - len(own):
-                names = listing([brief(part) for part in left], 3)
-                yield f"R0 is a maximum of {len(parts)} branches, and the branch {names} is missing"
-            if self.fits(ex.add(*parts), self.printed):
-                yield "it adds up the branches of which R0 is the maximum"
+    def _by_branch(self, target: Expr) -> str | None:
+        sides = Branches.of(target, self.printed, self.sampler)
+        size, ours, theirs = len(sides.shared + sides.derived), sides.derived, sides.printed
+        if size > 1 and self.fits(ex.add(*sides.shared, *ours), self.printed):
+            return "it adds up the branches of which R0 is the maximum"
+        if size > 1 and self.fits(ex.call("Min", *sides.shared, *ours), self.printed):
+            return "it is the minimum of the branches of which R0 is the maximum"
+        if not sides.shared:
+            return None
+        if ours and not theirs:
+            return f"R0 is a maximum of {size} branches, and {_branches(ours)} missing"
+        if theirs and not ours:
+            return f"{_branches(theirs)} not part of R0"
+        if len(ours) == len(theirs) == 1:
+            alone = Causes(ours[0], theirs[0], self.sampler.derived.generic, self.sampler)
+            cause = alone._simple(ours[0]) or alone._thorough(ours[0])
+            if cause and alone.mended:
+                self.mended = ex.call("Max", *sides.shared, alone.mended)
+                return f"the branch {brief(theirs[0])} is wrong: {cause}"
+        if 0 < len(ours) == len(theirs) <= 3:
+            due = listing(map(brief, ours))
+            return f"{_branches(theirs)} printed in place of {due}"
+        return None
 
     def _routes(self, target: Expr) -> Iterator[str]:
         base, n = ex.base_exponent(target)
@@ -100,22 +122,25 @@ class Causes:
                             names = listing(map(brief, lost), 3)
                             yield f"it is missing the route{'s' * (size > 1)} {names}"
 
-    def _limits(self, target: Expr, ends: list[float]) -> Iterator[str]:
+    def _limits(self, target: Expr, end: float) -> Iterator[str]:
+        """Several parameters go to 0 together only if it does not matter which is the faster."""
         absent = [name for name in ex.symbols(target) if name not in ex.symbols(self.printed)]
-        if len(absent) > MAX_SYMBOLS:
-            return
-        groups = [[name] for name in absent] + [list(pair) for pair in combinations(absent[:8], 2)]
-        for group in [*groups, absent] if absent else []:
-            for end in ends:
-                value = Fraction(10) ** (30 if end > 1 else 0 if end else -30)
-                if all(
-                    math.isclose(
-                        p.moved(dict.fromkeys(group, value)).float(target), p.float(self.printed)
-                    )
-                    for p in self.points[:7]
-                ):
-                    limit = listing(f"{name} → {'∞' if end > 1 else end}" for name in group)
-                    yield f"it holds only in the limit {limit}"
+        groups = [[name] for name in absent] if len(absent) <= MAX_SYMBOLS else []
+        if end == 0 and len(groups) > 1:
+            groups += [*map(list, combinations(absent[:8], 2)), absent]
+        far = Fraction(10) ** {0: -30, 1: 0, math.inf: 30}[end]
+        for group in groups:
+            paths = [{n: far ** (1 + (n == fast)) for n in group} for fast in {group[0], group[-1]}]
+            points = chain(self.sampler.points(6), every_branch(target, self.printed, self.sampler))
+            if all(
+                math.isclose(
+                    point.moved(path).float(target), point.float(self.printed), rel_tol=1e-12
+                )
+                for point in chain([self.point], points)
+                for path in paths
+            ):
+                limit = listing(f"{name} → {'∞' if end > 1 else end}" for name in group)
+                yield f"it is what R0 becomes in the limit {limit}"
 
     def _power(self) -> str | None:
         a, b = self.point.float(self.derived), self.point.float(self.printed)
@@ -127,8 +152,18 @@ class Causes:
 
     def ratio(self) -> str | None:
         """The last resort: the quotient of the two, where that is short."""
-        if not self.derived.is_zero():
+        for n in 1, 2:
             with suppress(OverBudget, ZeroDivisionError):
-                if (ratio := factored(self.printed / self.derived)) != ZERO and length(ratio) <= 10:
+                ratio = factored((self.printed / self.derived) ** n) ** Fraction(1, n)
+                if (
+                    ratio != ZERO
+                    and length(ratio) <= 10
+                    and self.fits(self.derived * ratio, self.printed)
+                ):
                     return f"it is R0 times {brief(ratio)}"
         return None
+
+
+def _branches(parts: list[Expr]) -> str:
+    names = listing(map(brief, parts), 3)
+    return f"the branches {names} are" if len(parts) > 1 else f"the branch {names} is"

@@ -1,19 +1,28 @@
 """The verdict on a published formula for R0."""
 
 import math
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from r0check.algebra import expression as ex
-from r0check.algebra.evaluate import Point, same
+from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing
 from r0check.judging.averaged import averaged_formula
-from r0check.judging.causes import CONVENTIONS, WORDS, Causes, populations, quantities
-from r0check.judging.compare import compare, require_settled, same_threshold
+from r0check.judging.causes import CONVENTIONS, WORDS, Causes, holds
+from r0check.judging.compare import compare, relative_gap, require_settled, same_threshold, widened
+from r0check.judging.conventions import conventions
+from r0check.judging.relations import Relation, relations
 from r0check.judging.sampling import Sampler
+from r0check.judging.strangers import DEFINE, meaning, require_defined, strangers
+
+THRESHOLD = {
+    True: "The threshold survives: in every test, both cross 1 at the same point.",
+    False: "The threshold does not survive: they cross 1 at different points.",
+    None: "Whether the threshold survives could not be tested within the ranges.",
+}
 
 
 @dataclass(frozen=True)
@@ -37,18 +46,37 @@ class FormulaVerdict:
         self.verdict, self.proof, self.point = "none", None, None
         self.printed = ex.ZERO if printed is None else sampler.derived.at(printed)
         self.aside = ""  # what another split or equilibrium has to say
+        self.mended_template: Expr | None = None  # of an indexed model, with its sums
         if printed is None:
             return
         for name in ex.states(*ex.factors(ex.written_out(printed))) if printed.size < 1000 else ():
             if name in sampler.model.infected and self.printed.is_zero():
                 raise InputError(f"it is 0 without infection, since it holds the state {name}.")
-        self.verdict = "differs"
-        for convention, exponent in CONVENTIONS.items():
-            found = compare(self.R0**exponent, self.printed, sampler)
-            self.point = self.point or found.point
-            if found:
-                self.verdict, self.proof, self.point = convention, found.proof, None
-                break
+        result = compare(self.R0, self.printed, sampler)
+        self.verdict, self.proof, self.point = "agrees", result.proof, result.point
+        if not result:
+            fitting = (
+                n
+                for n in ("square", "square_root")
+                if holds(self.R0 ** CONVENTIONS[n], self.printed, sampler)
+            )
+            self.verdict = next((name for name in fitting if name in self.conventions), "differs")
+        if self.verdict not in ("agrees", "differs"):
+            power = self.R0 ** CONVENTIONS[self.verdict]
+            self.proof, self.point = compare(power, self.printed, sampler).proof, None
+
+    @cached_property
+    def conventions(self) -> dict[str, Expr]:
+        """The powers of R0 that a paper on this model may call R0."""
+        return conventions(self.sampler.derived)
+
+    @cached_property
+    def holds_if(self) -> list[Relation]:
+        """With `differs`, the relations between parameters under which the formula is right."""
+        for power in self.conventions.values() if self.point else ():
+            if needed := relations([(self.R0**power, self.printed)], self.sampler):
+                return needed
+        return []
 
     @cached_property
     def same_threshold(self) -> bool | None:
@@ -58,8 +86,16 @@ class FormulaVerdict:
 
     @cached_property
     def counterexample(self) -> Counterexample | None:
-        names = self.sampler.model.parameters
-        return Counterexample.at(self.point, self.R0, self.printed, names) if self.point else None
+        if not self.point:
+            return None
+        return Counterexample.at(
+            self._plainest, self.R0, self.printed, self.sampler.model.parameters
+        )
+
+    @cached_property
+    def _plainest(self) -> Point:
+        assert self.point
+        return widened(self.R0, self.printed, self.point, self.sampler)
 
     @cached_property
     def _causes(self) -> Causes:
@@ -70,7 +106,7 @@ class FormulaVerdict:
     def cause(self) -> str | None:
         if not self.point:
             return None
-        return averaged_formula(self.printed, self.sampler) or self._causes.of_R0()
+        return averaged_formula(self.printed, self.sampler) or self._causes.of_R0(self.conventions)
 
     @property
     def mended(self) -> Expr | None:
@@ -79,8 +115,7 @@ class FormulaVerdict:
     @cached_property
     def strangers(self) -> list[str]:
         """Symbols of the formula that the model does not have."""
-        own = {*self.sampler.model.parameters, *self.sampler.derived.equilibrium.free}
-        return [name for name in ex.symbols(self.printed) if name not in own]
+        return strangers(self.sampler, self.printed)
 
     def require_decided(self) -> None:
         """Raise where a difference may come from something that the file does not say."""
@@ -100,17 +135,14 @@ class FormulaVerdict:
         if not self.strangers:
             return
         require_defined(self.strangers, self.sampler)
-        define = "Say what it stands for in [definitions]."
+        targets = [self.R0**power for power in self.conventions.values()]
         for name in self.strangers[:10]:
-            plain = [e for e in quantities(self.sampler) if e.op != "symbol"]
-            for meaning in [*populations(self.sampler), *plain[:100]]:
-                mended = ex.substitution({ex.symbol(name): meaning})(self.printed)
-                if any(self._causes.fits(mended, self.R0**n) for n in CONVENTIONS.values()):
-                    hint = f"With {name} = {brief(meaning)} the formula would hold."
-                    raise InputError(f"{name} is not in the model. {hint} {define}")
+            if guess := meaning(name, targets, self.printed, self.sampler):
+                hint = f"With {name} = {brief(guess)} the formula would hold."
+                raise InputError(f"{name} is not in the model. {hint} {DEFINE}")
         valued = all(name in self.sampler.model.values for name in self.strangers)
         if not self.cause and (not valued or self._agrees_at_own_values(1e-2)):
-            raise InputError(f"the model has no {listing(self.strangers)}. {define}")
+            raise InputError(f"the model has no {listing(self.strangers)}. {DEFINE}")
 
     def _agrees_at_own_values(self, within: float) -> bool:
         a, b = map(self.sampler.derived.value, (self.R0, self.printed))
@@ -127,43 +159,26 @@ class FormulaVerdict:
                 f"The published formula is {WORDS[self.verdict]}, where R0 is the spectral radius "
                 "of the next-generation matrix. That is a convention, with the same threshold."
             )
+        return " ".join(self._why())
+
+    def _why(self) -> Iterator[str]:
         cause = self.aside or self.cause or self._causes.ratio()
-        if not math.isfinite(self._causes.point.float(self.printed)):
-            cause = cause or "it is not a real number at any point tried"
-        words = [f"The published formula differs from R0{': ' + cause if cause else ''}."]
-        if not cause:
-            words.append("No single slip explains it.")
+        if not math.isfinite(self._plainest.float(self.printed)):
+            cause = cause or "it is not a real number at the point below"
+        if self.holds_if:
+            yield f"The published formula holds only if {listing(map(str, self.holds_if))}."
+            yield "If the paper assumes that, put it in [definitions]."
+            yield f"Otherwise it differs from R0: {cause}." if cause else "Otherwise it is not R0."
+        elif cause:
+            yield f"The published formula differs from R0: {cause}."
+        else:
+            yield "The published formula differs from R0. No single slip was found to explain it."
         if self.strangers:
             verb = "are" if len(self.strangers) > 1 else "is"
-            words.append(f"{listing(self.strangers)} {verb} not in the model.")
-        at = self.sampler.derived.point
-        if self._agrees_at_own_values(1e-12) and same(at(self.R0), at(self.printed)):
-            words.append("The two happen to be equal at the file's own values.")
-        words.append(
-            {
-                True: "The threshold survives: both cross 1 at the same points.",
-                False: "The threshold does not survive: they cross 1 at different points.",
-                None: "Neither could be brought to 1 in the ranges, so the threshold is untested.",
-            }[self.same_threshold]
-        )
-        return " ".join(words)
-
-
-def require_defined(strangers: list[str], sampler: Sampler) -> None:
-    """Raise where a symbol outside the model reads like an equilibrium, or like a respelling."""
-    model = sampler.model
-
-    def bare(name: str) -> str:
-        return name.replace("_", "")
-
-    totals = [name for name, e in model.definitions.items() if e.dynamic]
-    states = {bare(name): name for name in [*model.uninfected, *totals, "N"]}
-    for name in strangers:
-        stem = re.sub(r"(0|star|bar|hat|tilde|eq|dfe|DFE)", "", bare(name), count=1)
-        if stem in states and stem != bare(name):
-            raise InputError(
-                f"{name} is not in the model. If it is the disease-free value of {states[stem]}, "
-                f'put {name} = "{states[stem]}" in [definitions].'
-            )
-        if twin := next((own for own in model.parameters if bare(own) == bare(name)), None):
-            raise InputError(f"{name} is not in the model. Did you mean {twin}?")
+            yield f"{listing(self.strangers)} {verb} not in the model."
+        own = self.sampler.derived.point
+        if self._agrees_at_own_values(1e-12) and self.sampler.same(self.R0, self.printed, own):
+            yield "The two are equal at the file's own values."
+        if (gap := 2 * relative_gap(self.R0, self.printed, self._plainest)) < 1e-12:
+            yield f"In the example their relative gap is only {gap:.1g}."
+        yield THRESHOLD[self.same_threshold]

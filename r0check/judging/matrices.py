@@ -1,21 +1,22 @@
-"""Verdicts on printed matrices: which entries differ, where a slip entered, and how far it goes."""
+"""Verdicts on printed matrices: which entries differ, as formulas or as numbers."""
 
 import math
-from collections.abc import Iterator, Mapping
-from itertools import count, zip_longest
+from decimal import Decimal
+from itertools import zip_longest
 
-import numpy as np
-
-from r0check.algebra import expression as ex
-from r0check.algebra.evaluate import Point, same
+from r0check.algebra.evaluate import same
+from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
-from r0check.errors import listing, place
+from r0check.errors import InputError, listing, place
 from r0check.judging.compare import compare, require_settled
-from r0check.judging.formula import Counterexample, FormulaVerdict, require_defined
+from r0check.judging.formula import Counterexample, FormulaVerdict
+from r0check.judging.layout import Layout, Placed, Placer, at_point
+from r0check.judging.relations import relations
 from r0check.judging.sampling import Sampler
 from r0check.judging.statement import Difference, Statement
-from r0check.method.linear import dense
-from r0check.method.spectral import Array, spectral_radius
+from r0check.judging.strangers import require_explained
+from r0check.judging.trace import Trace, radius
+from r0check.judging.value import half_unit, slack
 from r0check.published import Entries, Published
 
 
@@ -63,163 +64,110 @@ def compare_entries(name: str, derived: Entries, printed: Entries, sampler: Samp
     return found
 
 
-def at_point(rows: Entries, point: Point) -> Array:
-    return np.array([[math.nan if e is None else point.float(e) for e in row] for row in rows])
-
-
-def close(a: Array | float, b: Array | float) -> bool:
-    """Equal to within floating point, but for entries of `b` that are illegible."""
-    tiny = 1e-14 * np.abs(a).max()
-    return bool((np.isclose(a, b, rtol=1e-9, atol=tiny) | np.isnan(b)).all())
-
-
-def chain(known: Mapping[str, Array]) -> dict[str, Array]:
-    """Every matrix of the method, each from those before it unless it is among the `known`."""
-    F, V = known.get("T", known["F"]), -known["Sigma"] if "Sigma" in known else known["V"]
-    try:
-        inverse = known["V_inverse"] if "V_inverse" in known else np.linalg.inv(V).astype(float)
-    except np.linalg.LinAlgError:
-        inverse = V * math.nan
-    K_L, entered = known.get("K_L", F @ inverse), np.flatnonzero(F.any(axis=1))
-    K = known.get("K", K_L[np.ix_(entered, entered)])
-    return {"F": F, "T": F, "V": V, "Sigma": -V, "V_inverse": inverse, "K_L": K_L, "K": K}
-
-
-def radius(K: Array) -> float:
-    return spectral_radius(K, np.eye(len(K)))
-
-
 class Matrices:
-    def __init__(self, published: Published, formula: FormulaVerdict) -> None:
+    def __init__(self, published: Published, layout: Layout, formula: FormulaVerdict) -> None:
         self.formula, self.sampler, self.derived = formula, formula.sampler, formula.sampler.derived
         self.order = published.order or self.derived.order
-        self.printed: dict[str, Entries] = {}
-        for name, rows in published.matrices.items():
-            with place(f"[published] {name}"):
-                self.printed[name] = [[e and self.derived.at(e) for e in row] for row in rows]
-        self.statements = {name: self._compare(name, rows) for name, rows in self.printed.items()}
+        self.table = self.derived.point.moved(published.table)
+        self.placed = Placer(published, self.derived).placed(layout)
+        self.statements = {name: self._judged(matrix) for name, matrix in self.placed.items()}
 
-    def _states(self, name: str) -> list[str]:
-        if name == "K" and len(self.printed[name]) != len(self.order):
-            return [state for state in self.order if self.derived.F[state]]
-        return self.order
+    def _judged(self, printed: Placed) -> Statement:
+        name = printed.name
+        whole = name == "K" and len(printed.states) == len(self.order)
+        due = printed.due(self.derived.matrix("K_L" if whole else name))
+        statement = compare_entries(name, due, printed.rows, self.sampler)
+        if statement.differences and printed.is_numeric:
+            self._as_numbers(statement)
+        reduced = name == "K" and not printed.is_square
+        if (reduced or printed.transposed and name[0] == "K") and self._has_the_radius(statement):
+            words = "It is laid out in another way than ours, and has R0 as its spectral radius."
+            return Statement(name, "agrees", words, "numeric", derived=due, printed=printed.rows)
+        if printed.is_square:
+            words = " ".join([*printed.remarks(self.order), statement.explanation])
+            statement.explanation = words.strip()
+        return statement
 
-    def _compare(self, name: str, rows: Entries) -> Statement:
-        states = self._states(name)
-        matrix = self.derived.matrix("K_L" if name == "K" and states == self.order else name)
-        found = compare_entries(
-            name, [list(row) for row in dense(matrix, states)], rows, self.sampler
-        )
-        square = all(len(row) == len(rows) for row in rows)
-        if name == "K" and square and len(rows) != len(states):
-            points = self.sampler.points(8)
-            if all(
-                close(p.float(self.derived.R0), np.nan_to_num(radius(at_point(rows, p))))
-                for p in points
-            ):
-                found.verdict, found.proof = "agrees", "numeric"
-                found.explanation = (
-                    "It is reduced to another size, and has R0 as its spectral radius."
-                )
-        return found
+    def _has_the_radius(self, statement: Statement) -> bool:
+        rows, R0 = statement.printed, self.derived.R0
+        if statement.verdict != "differs" or any(len(row) != len(rows) for row in rows):
+            return False
+        points = [*self.sampler.points(8), *self.sampler.corners(R0)]
+        return all(math.isclose(p.float(R0), radius(at_point(rows, p))) for p in points)
 
-    def explained(self) -> Iterator[Statement]:
-        own = {*self.sampler.model.parameters, *self.derived.equilibrium.free}
-        for name, found in self.statements.items():
-            with place(f"[published] {name}"):
-                for d in found.differences:
-                    require_settled(d.derived, d.printed, self.sampler)
-                    require_defined(
-                        [n for n in ex.symbols(d.printed) if n not in own], self.sampler
-                    )
-            if found.verdict == "differs":
-                found.reaches_r0, reach = self._reach(name)
-                found.explanation = " ".join([found.explanation, *self._origin(name), reach])
-            yield found
-
-    def _with(self, slips: list[str], point: Point) -> dict[str, Array]:
-        """The chain of matrices, with some of the printed ones taken at their word."""
-        known = {
-            name: at_point([list(r) for r in dense(self.derived.matrix(name), self.order)], point)
-            for name in "FV"
+    def _as_numbers(self, statement: Statement) -> None:
+        """A matrix with no symbol in it is judged at the paper's values, to its digits."""
+        wanted = {
+            name: None for d in statement.differences for name in self.derived.missing(d.derived)
         }
-        for name in slips:
-            ours, theirs = (
-                at_point(m, point) for m in (self.statements[name].derived, self.printed[name])
-            )
-            known[name] = np.where(np.isnan(theirs), ours, theirs)
-        return chain(known)
-
-    def _slips(self) -> list[str]:
-        return [name for name, found in self.statements.items() if found.differences]
-
-    def _origin(self, name: str) -> Iterator[str]:
-        if name not in self._slips():
-            return
-        points, states = self.sampler.points(4), self._states(name)
-        earlier = self._slips()[: self._slips().index(name)]
-        key = "K_L" if name == "K" and states == self.order else name
-        for slips in [*([other] for other in earlier), earlier]:
-            pairs = [(self._with(slips, p)[key], at_point(self.printed[name], p)) for p in points]
-            if slips and all(a.shape == b.shape and close(a, b) for a, b in pairs):
-                yield f"It follows from the printed {listing(slips)}, where the slip entered."
-                return
-        ours, theirs = (
-            np.stack([at_point(rows, point) for point in points], axis=-1)
-            for rows in (self.statements[name].derived, self.printed[name])
-        )
-        if order := reordering(ours, theirs):
-            names = ", ".join(states[i] for i in order)
-            yield f"It would agree in the order {names}: if the paper uses that, give it as order."
-        else:
-            yield "The slip enters here."
-
-    def _reach(self, name: str) -> tuple[bool | None, str]:
-        right = self.formula.verdict not in ("differs", "none")
-        if name not in self._slips():
-            return (
-                (False, "The published R0 is unaffected.")
-                if right
-                else (None, "Its effect on R0 is unknown.")
-            )
-        points = self.sampler.points(6)
-        slipped = np.array([radius(self._with([name], point)["K"]) for point in points])
-        if np.allclose(
-            slipped, [point.float(self.derived.R0) for point in points], rtol=1e-9, atol=0
-        ):
-            return False, "It does not reach R0, which these entries do not change."
-        if right:
-            return False, "It does not reach the published R0, though taken at its word it would."
-        if self.formula.verdict == "none":
-            return True, "Taken at its word, it changes R0."
-        together = np.array([radius(self._with(self._slips(), point)["K"]) for point in points])
-        printed = np.abs([point.float(self.formula.printed) for point in points])
-        if any(
-            np.allclose(r**n, printed, rtol=1e-9, atol=0)
-            for r in (slipped, together)
-            for n in (1, 2)
-        ):
-            return True, "It reaches R0: the published formula follows from it."
-        return None, "It would change R0, but does not by itself give the published formula."
-
-
-def reordering(ours: Array, theirs: Array) -> list[int] | None:
-    """An order of the states in which two matrices are equal, by backtracking within a budget."""
-    steps = count()
-
-    def extend(order: list[int]) -> list[int] | None:
-        k = len(order)
-        if k == len(ours):
-            return order
-        for state in range(len(ours)):
-            more = [*order, state]
-            if state not in order and next(steps) < 5000:
-                row, column = (
-                    (ours[state, more], theirs[k, : k + 1]),
-                    (ours[more, state], theirs[: k + 1, k]),
+        if wanted:
+            if all(not (d.derived.is_zero() or d.printed.is_zero()) for d in statement.differences):
+                statement.verdict, statement.differences, statement.reaches_r0 = (
+                    "undecided",
+                    [],
+                    None,
                 )
-                if close(*row) and close(*column) and (found := extend(more)):
-                    return found
-        return None
+                statement.explanation = f"Its numbers need a value for {listing(wanted)}."
+            return
+        finest = min(_half_unit(e) for row in statement.printed for e in row if e)
+        wrong = []
+        for d in statement.differences:
+            due, printed = self.table.float(d.derived), float(d.printed.data)
+            allowed = (
+                _half_unit(d.printed)
+                if printed % 1
+                else min(finest, 0.005 * abs(printed) or finest % 0.5)
+            )
+            allowed += slack(d.derived, self.table, self.derived.model)
+            if not abs(due - printed) <= allowed + 1e-14 * abs(due):
+                example = Counterexample.at(self.table, d.derived, d.printed, [])
+                wrong.append(Difference(d.row, d.column, d.derived, d.printed, example))
+        statement.differences = wrong
+        statement.explanation = " ".join(
+            f"Entry ({d.row},{d.column}) is {d.counterexample.published:g}, where "
+            f"{brief(d.derived)} is {d.counterexample.derived:.6g} at the file's values."
+            for d in wrong[:3]
+        )
+        if not wrong:
+            statement.verdict, statement.proof = (
+                "illegible" if statement.illegible else "agrees",
+                "numeric",
+            )
+            statement.explanation = "Its numbers are those of the file's values, to their digits."
 
-    return extend([])
+    def require_placed(self) -> None:
+        """Without a list of the infected, a matrix of another size may be about other states."""
+        for name, statement in self.statements.items():
+            if statement.verdict == "differs" and len(statement.printed) != len(self.order):
+                raise InputError(
+                    f"[published] {name} has {len(statement.printed)} rows, and the infected "
+                    f"states seem to be {listing(self.order)}. List the paper's own in infected."
+                )
+
+    def explain(self) -> None:
+        slips = {n: self.placed[n] for n, s in self.statements.items() if s.differences}
+        trace = Trace({name: m for name, m in slips.items() if not m.is_numeric}, self.formula)
+        for name, statement in self.statements.items():
+            if statement.verdict == "differs":
+                with place(f"[published] {name}"):
+                    self._explain(statement, trace)
+
+    def _explain(self, statement: Statement, trace: Trace) -> None:
+        pairs, words = (
+            [(d.derived, d.printed) for d in statement.differences],
+            [statement.explanation],
+        )
+        for derived, printed in pairs:
+            require_settled(derived, printed, self.sampler)
+        require_explained(pairs, self.sampler)
+        if statement.name in trace.slips:
+            if needed := relations(pairs, self.sampler):
+                words.insert(0, f"It holds only if {listing(map(str, needed))}.")
+            else:
+                words.append(trace.origin(statement.name))
+        statement.reaches_r0, reach = trace.reach(statement.name)
+        statement.explanation = " ".join(filter(None, [*words, reach]))
+
+
+def _half_unit(e: Expr) -> float:
+    return half_unit(str(Decimal(e.data.numerator) / e.data.denominator))

@@ -12,48 +12,47 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from r0check.algebra import expression as ex
 from r0check.algebra.derivative import linearise
-from r0check.algebra.expression import Expr
-from r0check.algebra.graph import components
+from r0check.algebra.expression import ZERO, Expr
 from r0check.algebra.printing import text
-from r0check.judging.matrices import at_point, chain, close
+from r0check.judging.layout import Placed, chain, close
 from r0check.judging.sampling import Sampler
-from r0check.judging.value import matches
-from r0check.method import split
+from r0check.judging.value import half_unit, matches
 from r0check.method.assumptions import dies_out
-from r0check.method.flows import Flow, carriers
+from r0check.method.flows import Flow, hidden_gains
 from r0check.method.linear import numbers
 from r0check.method.spectral import Array, spectral_radius
 from r0check.published import Published
 
 MOST_SPLITS = 1024  # for each way of grouping the flows, and fewer for a large model
 MAX_STATES, MAX_FLOWS = 250, 5000
+CHANCE = 0.005  # that one of the splits matches a printed number by accident
+DECIDING = ("F", "T", "V", "Sigma")
 Moved = tuple[int, ...]
 
 
 class OtherSplits:
     """`sampler` belongs to the derivation with the default split."""
 
-    def __init__(self, sampler: Sampler, published: Published) -> None:
+    def __init__(self, sampler: Sampler, published: Published, placed: dict[str, Placed]) -> None:
         self.derived, self.published = sampler.derived, published
-        self.order = published.order or self.derived.order
-        self.points = sampler.points(6)
+        self.placed = {name: matrix for name, matrix in placed.items() if matrix.is_square}
+        self.order, network = self.derived.order, self.derived.network
+        self.points = [self.derived.point.moved(published.table), *sampler.points(6)]
         self.movable: list[Flow] = []
         self.slopes: list[dict[str, Expr]] = []
-        self.complete = len(self.order) <= MAX_STATES and len(self.derived.flows) <= MAX_FLOWS
-        self.new = set(self.derived.new_flows)
-        for flow in self.derived.flows if self.complete else ():
-            if flow.state in self.derived.F and (flow.gain or carriers(flow.shape) != [flow.state]):
-                slopes = linearise(flow.value, self.derived.at, self.derived.model.ranges)
+        self.complete = len(self.order) <= MAX_STATES and len(network.flows) <= MAX_FLOWS
+        self.new = self.derived.new_flows
+        for flow in (f for name in self.order if self.complete for f in network.by_state[name]):
+            for part in (
+                [flow] if flow.gain or flow.carriers != [flow.state] else hidden_gains(flow)
+            ):
+                slopes = linearise(part.value, self.derived.at, self.derived.model.ranges)
                 if slopes := {name: e for name, e in slopes.items() if name in self.derived.F}:
-                    self.movable.append(flow)
+                    self.movable.append(part)
                     self.slopes.append(slopes)
-        links = {name: self.derived.F[name] | self.derived.V[name] for name in self.order}
-        self.cycles = [
-            [self.order.index(name) for name in block]
-            for block in components(links)
-            if any(name in block for row in block for name in self.derived.F[row])
-        ]
+        self.cycles = [sorted(map(self.order.index, cycle)) for cycle in self.derived.cycles()]
         self._default = cache(self._default_matrices)
 
     def _default_matrices(self, k: int) -> tuple[Array, Array]:
@@ -65,12 +64,12 @@ class OtherSplits:
         self.complete &= len(self.movable) < most.bit_length()
         groupings: list[Callable[[Flow], Hashable]] = [
             lambda flow: flow.shape.op,
-            lambda flow: re.sub(r"\d+", "", f"{flow.state} {text(flow.term)}"),
+            lambda flow: re.sub(r"\d+", "", f"{flow.state} {text(flow.value)}"),
             lambda flow: flow.state,
-            lambda flow: (flow.state, flow.term),
+            lambda flow: (flow.state, flow.shape.op),
             lambda flow: flow,
         ]
-        seen: dict[Moved, None] = {(): None, self._shedding(): None}
+        seen: dict[Moved, None] = {(): None}
         for key in groupings:
             groups = defaultdict(list)
             for i, flow in enumerate(self.movable):
@@ -92,10 +91,12 @@ class OtherSplits:
                 for matrix in F, V:
                     total = matrix[at] + change
                     matrix[at] = total if abs(total) > 1e-12 * abs(change) else 0
-        # A strain or a reservoir with no new infections of its own would drop out of R0.
+        return (F, V) if self._is_valid(F, V) else None
+
+    def _is_valid(self, F: Array, V: Array) -> bool:
         counted = all(F[np.ix_(cycle, cycle)].any() for cycle in self.cycles)
         signs = (F >= 0).all() and (V - np.diag(V.diagonal()) <= 0).all()
-        return (F, V) if counted and signs and dies_out(V) else None
+        return bool(counted and signs and dies_out(V))
 
     def _valid(self, moved: Moved) -> tuple[int, Array, Array] | None:
         """The last point at which a split is valid, if it is so at the model's own values."""
@@ -104,42 +105,62 @@ class OtherSplits:
         found = ((k, self._matrices(moved, k)) for k in reversed(range(len(self.points))))
         return next(((k, *matrices) for k, matrices in found if matrices), None)
 
-    def _fit(self, moved: Moved) -> float:
+    def _fit(self, moved: Moved, by_value: bool) -> tuple[float, ...]:
+        """How much of the print a split fits: first F and V, then the formula, then the rest."""
         if not (valid := self._valid(moved)):
-            return -1
-        (k, F, V), published, score = valid, self.published, 0.0
-        point, at = self.points[k], self.derived.at
+            return ()
+        (k, F, V), published, discrete = valid, self.published, self.derived.model.discrete
+        own = self._matrices(moved, 0)
+        fits = {}
+        for name, matrix in self.placed.items():
+            at, pair, within = (0, own, 0.02) if matrix.is_numeric else (k, (F, V), 1e-9)
+            ours = pair and chain({"F": pair[0], "V": pair[1]}, discrete)[name]
+            fits[name] = ours is not None and close(
+                ours, matrix.numbers(self.order, self.points[at]), within
+            )
+        formula = 0.0
         if published.R0:
-            R0, printed = spectral_radius(F, V), point.float(at(published.R0))
-            score += max(w * close(printed, R0**n) for n, w in ((1, 20), (2, 10), (0.5, 10)))
-        elif published.value and moved == self._shedding() and (own := self._matrices(moved, 0)):
-            # Among many splits one would match a few digits by chance, so only this one may.
-            score += matches(published.value, spectral_radius(*own))
-        ours = chain({"F": F, "V": V}) if published.matrices else {}
-        for name, rows in published.matrices.items():
-            if all(len(row) == len(rows) for row in rows):
-                theirs = at_point([[e and at(e) for e in row] for row in rows], point)
-                score += ours[name].shape == theirs.shape and close(ours[name], theirs)
-        return score
-
-    def _split(self, moved: Moved) -> dict[str, Expr]:
-        chosen = self.new ^ {self.movable[i] for i in moved}
-        return split.assemble([f for f in self.derived.flows if f in chosen], self.derived.flows)
+            R0, printed = spectral_radius(F, V), self.points[k].float(self.derived.at(published.R0))
+            formula = max(
+                close(printed, R0), close(printed, R0**2) / 2, close(printed, R0**0.5) / 2
+            )
+        value = bool(by_value and own and matches(str(published.value), spectral_radius(*own)))
+        return sum(fits.get(name, 0) for name in DECIDING), formula, sum(fits.values()) + value
 
     def best(self) -> list[dict[str, Expr]]:
         """The few that fit most of what was printed, nearest to the default first."""
-        scores = {moved: self._fit(moved) for moved in self._candidates()}
+        candidates, digits = list(self._candidates()), self.published.value
+        by_value = bool(digits and not self.derived.missing(self.derived.R0))
+        if digits and by_value:
+            valid = sum(bool(self._matrices(moved, 0)) for moved in candidates)
+            by_value = valid * half_unit(digits) < CHANCE * float(digits)
+        scores = {moved: self._fit(moved, by_value) for moved in candidates}
         top = max(scores.values())
-        return [self._split(moved) for moved, score in scores.items() if score == top > 0][:3]
+        best = [moved for moved, score in scores.items() if score == top and any(top)]
+        return [*map(self._split, best[:3]), *self._as_printed()]
 
-    def _shedding(self) -> Moved:
-        return tuple(
-            i
-            for i, flow in enumerate(self.movable)
-            if flow in self.new and flow.shape.op == "state" and flow.shape.data != flow.state
-        )
+    def _split(self, moved: Moved) -> dict[str, Expr]:
+        changed = [self.movable[i] for i in moved]
+        kept = [flow for flow in self.new if flow not in changed]
+        return self.derived.network.assemble([*kept, *(f for f in changed if f not in self.new)])
 
-    def common(self) -> list[dict[str, Expr]]:
-        """The split that many authors prefer to the default: shedding as a transition."""
-        shed = self._shedding()
-        return [self._split(shed)] if shed and self._valid(shed) else []
+    def _as_printed(self) -> Iterator[dict[str, Expr]]:
+        """Any F ≥ 0 and M-matrix V with the right difference are a split, even within a flow."""
+        derived, point = self.derived, self.points[1]
+        F = self.placed.get("F") or (None if derived.model.discrete else self.placed.get("T"))
+        V = self.placed.get("V") or self.placed.get("Sigma")
+        if not (F and V) or F.is_numeric or derived.seasons:
+            return
+        new, moves = F.numbers(self.order, point), V.numbers(self.order, point)
+        moves = moves if V.name == "V" else -moves
+        ours = np.subtract(*self._default(1))
+        if (
+            np.isfinite(new - moves).all()
+            and close(ours, new - moves)
+            and self._is_valid(new, moves)
+        ):
+            terms = {name: [derived.new_infections.get(name, ZERO)] for name in self.order}
+            for i, j, e in F.entries():
+                if not derived.generic.vanishes(gap := e - derived.F[i].get(j, ZERO)):
+                    terms[i].append(gap * ex.state(j))
+            yield {name: e for name, parts in terms.items() if not (e := ex.add(*parts)).is_zero()}

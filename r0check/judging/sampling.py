@@ -14,6 +14,7 @@ from r0check.algebra.derivative import gradient
 from r0check.algebra.evaluate import Point, same
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError
+from r0check.method import thresholds
 from r0check.method.assumptions import Assumptions, Failure
 from r0check.method.derivation import NextGeneration
 from r0check.method.points import bounds, scattered, shortened
@@ -29,6 +30,7 @@ class Sampler:
         self.tolerance = tolerance
         self.derived, self.model, self.assumptions = derived, derived.model, Assumptions(derived)
         self._found: list[Point] = []
+        self._above: dict[tuple[Expr, Expr], Point | None] = {}
         self._search = filter(self.admits, self._candidates())
 
     @cached_property
@@ -60,9 +62,10 @@ class Sampler:
     def failures(self) -> list[tuple[str, str]]:
         """What fails at the model's own values or, where it lacks some, at every point tried."""
         complete = all(name in self.model.values for name in self.model.parameters)
-        return self.assumptions.described(
-            self.derived.point if complete else self._least_failing[0]
-        )
+        if not complete:
+            return self.assumptions.described(self._least_failing[0])
+        point = self.derived.point
+        return self.assumptions.described(point) + thresholds.failures(self.derived, point)
 
     def same(self, a: Expr, b: Expr, point: Point) -> bool | None:
         return same(point(a) * arb(1, self.tolerance), point(b))
@@ -117,7 +120,8 @@ class Sampler:
         found = {}
         for target in 1 - margin, 1 + margin:
             tries = (self.steer(start, self.derived.R0, target, 1e-9) for start in self.points(6))
-            if point := next(filter(None, tries), None):
+            valid = (at for at in tries if at and not thresholds.failures(self.derived, at))
+            if point := next(valid, None):
                 found[target] = point
         return found
 
@@ -128,21 +132,36 @@ class Sampler:
         uses = Counter(arg for _, arg in branches)
         branches.sort(key=lambda branch: uses[branch[1]])  # what only one side has comes first
         for node, arg in branches[: min(self.count, max(2, WORK // (10 * len(nodes))))]:
-            others = [other for other in node.args if other is not arg]
-            rivals = ex.call(node.op, *others)
-            if len(others) > FEW_RIVALS and not any(other.is_zero() for other in others):
-                n = 20 if node.op == "Max" else -20  # a power mean lets one step move them all
-                rivals = ex.add(*(other**n for other in others)) ** Fraction(1, n)
+            rivals = smooth_extreme(node.op, [other for other in node.args if other is not arg])
             if arg.is_zero() or rivals.is_zero():
                 parts = ex.terms(arg + rivals)
                 arg = ex.add(*(term for term in parts if ex.coefficient(term)[0] > 0))
                 rivals = arg - ex.add(*parts)
             if not (arg.is_zero() or rivals.is_zero()):
-                for target in 1.5, 1 / 1.5:
-                    tries = (self.steer(p, arg / rivals, target, 0.3) for p in self.points(4))
-                    if found := next(filter(None, tries), None):
-                        yield self._rounded(found, ex.symbols(*roots))
+                yield from filter(
+                    None, (self.where_above(arg, rivals), self.where_above(rivals, arg))
+                )
 
-    def _rounded(self, point: Point, names: list[str]) -> Point:
-        short = {n: shortened(float(point.values[n]), 3, *bounds(self.model, n)) for n in names}
-        return point.moved(short) if self.admits(point.moved(short)) else point
+    def where_above(self, a: Expr, b: Expr) -> Point | None:
+        """A point with short values at which `a` passes `b`, by a wide margin if it can."""
+        if (a, b) not in self._above and not b.is_zero():
+            margins = (1.5, 0.3), (1.01, 0.005)
+            tries = (self.steer(p, a / b, *margin) for margin in margins for p in self.points(4))
+            point = next(filter(None, tries), None)
+            self._above[a, b] = point and self._rounded(point, a / b)
+        return self._above.get((a, b))
+
+    def _rounded(self, point: Point, ratio: Expr) -> Point:
+        names = ex.symbols(ratio)
+        short = point.moved(
+            {n: shortened(float(point.values[n]), 3, *bounds(self.model, n)) for n in names}
+        )
+        return short if short.float(ratio) > 1 and self.admits(short) else point
+
+
+def smooth_extreme(op: str, parts: list[Expr]) -> Expr:
+    """The Max or Min of some parts. Of many it is a power mean, so that one step moves them all."""
+    if len(parts) <= FEW_RIVALS or any(part.is_zero() for part in parts):
+        return ex.call(op, *parts)
+    n = 20 if op == "Max" else -20
+    return ex.add(*(part**n for part in parts)) ** Fraction(1, n)

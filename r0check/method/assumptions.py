@@ -103,13 +103,3 @@ class Assumptions:
             return point.float(linearise(term, self.derived.at, self.model.ranges).get(state, ZERO))
 
         return brief(min(ex.terms(rate), key=slope))
-
-    def unconserved(self) -> list[str]:
-        """Susceptibles that gain the very term that infects them: a lost minus sign."""
-        new = {term for rate in self.derived.new_infections.values() for term in ex.terms(rate)}
-        return [
-            f"{name} gains the infection term {brief(term)}: a minus sign may be missing."
-            for name in self.model.uninfected
-            for term in ex.terms(self.model.equations[name])
-            if term in new and ex.state(name) in ex.factors(term)
-        ]

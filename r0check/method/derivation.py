@@ -1,6 +1,8 @@
 """The next-generation method, step by step: disease-free state, split, F and V, K, R0."""
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -8,16 +10,19 @@ from r0check.algebra import expression as ex
 from r0check.algebra.derivative import gradient, linearise
 from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import ONE, ZERO, Expr
+from r0check.algebra.graph import components
 from r0check.algebra.polynomial import positives_first, tidy
 from r0check.algebra.proof import proves_zero
 from r0check.errors import InputError, OverBudget, listing, place
 from r0check.method import disease_free, spectral, split
 from r0check.method.equilibria import at_states
-from r0check.method.flows import Flow, cut
+from r0check.method.flows import Flow, Network
 from r0check.method.linear import Matrix, Singular, Solver, entries, numbers, product
 from r0check.method.model import Model
 from r0check.method.points import generic, typical
 from r0check.method.seasons import Seasons
+
+FEW_TERMS = 20_000
 
 
 class NextGeneration:
@@ -35,9 +40,20 @@ class NextGeneration:
         self.seasons = Seasons(model, model.period) if model.period else None
         self.equilibrium = self.seasons.equilibrium if self.seasons else disease_free.find(model)
         self.at = at_states(self.equilibrium.values)
-        self.notes = [*model.notes, *self.equilibrium.notes]
         self._tidy: Callable[[Expr], Expr] = cache(self._simplify)
-        self.new_infections = model.new_infections or split.assemble(self.new_flows, self.flows)
+        self.first = self  # of the splits that `with_split` makes: the file's, or the default
+        self._split(model.new_infections or self.network.assemble(self.new_flows))
+
+    def with_split(self, new_infections: dict[str, Expr]) -> "NextGeneration":
+        """The same model and disease-free state, with other terms as its new infections."""
+        other = copy(self)
+        other.model = replace(self.model, new_infections=new_infections)
+        other._split(new_infections)
+        return other
+
+    def _split(self, new_infections: dict[str, Expr]) -> None:
+        model, self.new_infections = self.model, new_infections
+        self.notes = [*model.notes, *self.equilibrium.notes]
         if not self.new_infections:
             raise InputError(
                 f"[equations]: no term brings new infections into {listing(self.order)}. "
@@ -67,13 +83,51 @@ class NextGeneration:
             self.K_S = None
 
     @cached_property
-    def flows(self) -> list[Flow]:
-        return cut(self.model)
+    def network(self) -> Network:
+        return Network(self.model)
 
     @cached_property
-    def new_flows(self) -> list[Flow]:
-        """The flows that are new infections by default."""
-        return split.new_flows(self.model, self.flows)
+    def small_network(self) -> Network | None:
+        """The flows, unless the derivation needed none and they are too many to find quickly."""
+        if "network" not in vars(self):
+            if sum(e.size for e in self.model.equations.values()) > 10 * FEW_TERMS:
+                return None
+            with suppress(InputError):
+                self.network = Network(self.model, FEW_TERMS)
+        return vars(self).get("network")
+
+    @cached_property
+    def new_flows(self) -> dict[Flow, str]:
+        """The flows that are new infections by default, each with its kind."""
+        return split.new_flows(self.network)
+
+    @cached_property
+    def natural_splits(self) -> list["NextGeneration"]:
+        """The default split, and the valid ones with gains that no state loses as transitions."""
+        first = self.first
+        if first is not self or not self.small_network:
+            return [] if first is self else first.natural_splits
+        unmatched = [flow for flow, kind in self.new_flows.items() if kind == split.UNMATCHED]
+        shed = [flow for flow in unmatched if flow.state not in flow.carriers]
+        splits = [] if self.model.new_infections else [self]
+        for moved in list(dict.fromkeys(map(frozenset, ([], shed, unmatched))))[len(splits) :]:
+            with suppress(InputError):
+                other = self.with_split(
+                    self.network.assemble(f for f in self.new_flows if f not in moved)
+                )
+                splits += (
+                    [other] if other._counts_every_cycle_of(splits[0] if splits else other) else []
+                )
+        return splits
+
+    def _counts_every_cycle_of(self, default: "NextGeneration") -> bool:
+        """A strain or a reservoir with no new infections of its own would drop out of R0."""
+        return all(any(self.F[i].keys() & cycle for i in cycle) for cycle in default.cycles())
+
+    def cycles(self) -> list[set[str]]:
+        """The sets of states in which infection can keep itself going."""
+        blocks = map(set, components({name: self.F[name] | self.V[name] for name in self.order}))
+        return [block for block in blocks if any(self.F[i].keys() & block for i in block)]
 
     def _simplify(self, e: Expr) -> Expr:
         e = positives_first(tidy(e, self._tidy))
@@ -98,7 +152,7 @@ class NextGeneration:
             return None, spectral.numeric_radius(F, solver.V)
         return K_S, spectral.radius(K_S, self.generic)
 
-    @cached_property
+    @property
     def states_at_infection(self) -> list[str]:
         return [name for name in self.order if self.F[name]]
 
@@ -123,6 +177,8 @@ class NextGeneration:
 
     def type_number(self, states: Collection[str]) -> tuple[Expr, Matrix]:
         """The type reproduction number, and V with all other new infections as transitions."""
+        if self.first is not self:  # it does not turn on the split that a paper's print chose
+            return self.first.type_number(states)
         for name in states:
             if name not in self.states_at_infection:
                 entered = listing(self.states_at_infection)

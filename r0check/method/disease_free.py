@@ -199,16 +199,16 @@ def _finish(model: Model, rates: dict[str, Expr], point: Point, found: DiseaseFr
 
 def _only_through_infection(model: Model, open_states: list[str]) -> list[str]:
     """Those of a closed population that stay empty until somebody is infected."""
-    infected, cut = set(model.infected), flows.cut(model)
+    infected, network = set(model.infected), flows.Network(model)
     feeds, moves, healthy = (
         dict[str, list[str]]({n: [] for n in model.equations}) for _ in range(3)
     )
-    for flow in cut:
-        for name in flows.carriers(flow.shape) if flow.gain else ():
+    for flow in network.flows:
+        for name in flow.carriers if flow.gain else ():
             feeds[name].append(flow.state)
-    for name, flow in flows.transfers(cut):
+    for name, flow in network.transfers():
         moves[name].append(flow.state)
-        if not infected & set(flows.carriers(flow.shape)):
+        if not infected & set(flow.carriers):
             healthy[name].append(flow.state)
     block_of = {name: block[0] for block in components(moves) for name in block}
     entered = {block_of[b] for a in moves for b in moves[a] if block_of[a] != block_of[b]}

@@ -1,162 +1,320 @@
-"""The equations cut into flows, and which state loses what another gains."""
+"""The equations cut into flows, whichever way they are spelt, and who loses what another gains.
 
+Multiplied out, an equation has one net coefficient for each product of states, its *shape*. A flow
+is one rate of that coefficient together with all its multiples: w - p w is the single flow
+(1 - p) w, and it has the sign of w, its *root*.
+"""
+
+import sys
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 from r0check.algebra import expression as ex
+from r0check.algebra.expansion import Expander, Sum, divides, expression, powers, summands, total
 from r0check.algebra.expression import ONE, Expr
-from r0check.errors import InputError
+from r0check.algebra.graph import components
+from r0check.errors import InputError, OverBudget
 from r0check.method.model import Model
+from r0check.method.points import neutral
 
-MAX_FLOWS = 400_000
-LONG_FORCE = 300
-MAX_RATES = 64  # a rate that would multiply out to more terms stays whole
+MAX_TERMS = 400_000
+LONG_FORCE = 100  # symbols from which a force of infection is not opened
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Flow:
-    """Part of one term of a state's equation: a rate of parameters times a shape of states."""
-
     state: str
-    term: Expr
-    rate: Expr
     shape: Expr
+    root: Expr  # with its sign
+    terms: Sum  # of parameters
+    gain: bool
 
     @cached_property
-    def gain(self) -> bool:
-        return sign(self.rate) * sign(self.shape) > 0
+    def rate(self) -> Expr:
+        return ex.gather([expression(self.terms)])
 
     @property
     def value(self) -> Expr:
         return self.rate * self.shape
 
-
-def sign(e: Expr) -> int:
-    """The sign that the author meant: 1 - p counts as positive, and p - 1 as negative."""
-    result = 1
-    for factor in ex.factors(e):
-        base, n = ex.base_exponent(factor)
-        if base.op == "number":
-            result *= -1 if base.data < 0 else 1
-        elif base.op == "add" and n % 2 == 1:
-            numbers = [term for term in base.args if term.op == "number"]
-            result *= max(map(sign, numbers or base.args))
-    return result
+    @cached_property
+    def carriers(self) -> list[str]:
+        return carriers(self.shape)
 
 
 def carriers(shape: Expr) -> list[str]:
-    """The states above the line of a shape."""
-    return ex.states(*(f for f in ex.factors(shape) if ex.base_exponent(f)[1] > 0))
+    """The states to which a shape is proportional."""
+    above = (base for base, n in powers(shape).items() if n > 0 and base.op != "exp")
+    return list(dict.fromkeys(name for base in above for name in _states(base)))
 
 
-def cut(model: Model, rates: dict[str, Expr] | None = None) -> list[Flow]:
-    """The flows of the model's equations, or of other rates in its states."""
-    infected, done = set(model.infected), dict[Expr, list[tuple[Expr, Expr]]]()
-    work = 0
+@lru_cache(1 << 14)
+def _states(e: Expr) -> list[str]:
+    def is_below(node: Expr) -> bool:
+        return not node.dynamic or ex.base_exponent(node)[1] < 0
 
-    def is_remainder(e: Expr) -> bool:
-        """Whether a sum is what is left of a whole, as in 1 - S - I or N - I."""
-        taken = [term for term in e.args if sign(term) < 0]
-        wholes = [term for term in e.args if sign(term) > 0 and not term.dynamic]
-        if not (taken and wholes and all(term.dynamic for term in taken)):
+    inside = ex.nodes([e.args[0] if e.op == "pow" else e], is_below)
+    return [node.data for node in inside if node.op == "state"]
+
+
+def is_multiple(term: Expr, root: Expr) -> bool:
+    """Whether `term` is `root` times something. A bare number must show in it, unless both are."""
+    (a, product), (b, rate) = ex.coefficient(term), ex.coefficient(root)
+    if rate == ONE:
+        return product == ONE or abs(a) == abs(b)
+    return divides(rate, product)
+
+
+def is_share(flow: Flow, loss: Flow) -> bool:
+    """Whether a flow has the rate of a loss in it.
+
+    Parameters in a sum below the line cannot be told apart by rate, so there any one will do.
+    """
+    return is_multiple(flow.root, loss.root) or bool(_entangled(loss.root) & _parameters(flow.root))
+
+
+def _entangled(term: Expr) -> set[str]:
+    return set().union(*(_parameters(base) for base in powers(term) if base.op == "add"))
+
+
+@lru_cache(1 << 14)
+def _parameters(e: Expr) -> frozenset[str]:
+    return frozenset(ex.symbols(e))
+
+
+def families(terms: Sum) -> dict[Expr, Sum]:
+    """The terms of a coefficient by their roots: those terms that are multiples of no other."""
+    by_root: dict[Expr, Sum] = {}
+    by_factor: dict[Expr, list[Expr]] = defaultdict(list)
+    for product in sorted(terms, key=lambda product: sum(abs(n) for n in powers(product).values())):
+        term, bases = product * ex.number(terms[product]), list(powers(product))
+        roots = [r for base in [*bases, ONE] for r in by_factor[base] if is_multiple(term, r)]
+        if not roots:
+            by_factor[bases[0] if bases else ONE].append(term)
+        # Of several roots, a term that takes away belongs to one that adds.
+        root = min(roots, key=lambda r: (_scale(r) * terms[product] > 0, -r.size), default=term)
+        by_root.setdefault(root, {})[product] = terms[product]
+    return by_root
+
+
+def _scale(term: Expr) -> float:
+    return float(ex.coefficient(term)[0])
+
+
+def _sign(term: Expr) -> int:
+    """The sign that the author meant, with 1 - p positive. It is 0 for a - b: that is open."""
+    sign = 1 if _scale(term) > 0 else -1
+    for base, n in powers(term).items():
+        if base.op == "add" and n % 2 == 1:
+            sign *= _sign_of_sum(base)
+    return sign
+
+
+@lru_cache(1 << 10)
+def _sign_of_sum(e: Expr) -> int:
+    signs = {1 if _scale(root) > 0 else -1 for root in families(summands(e))}
+    return signs.pop() if len(signs) == 1 else 0
+
+
+def hidden_gains(flow: Flow) -> Iterator[Flow]:
+    """The multiples of a loss's rate that add, as p b does in p b - b."""
+    if not flow.gain and len(flow.terms) > 1 and _sign(flow.root):
+        for root in families({product: x for product, x in flow.terms.items() if x > 0}):
+            terms = {k: x for k, x in flow.terms.items() if divides(ex.coefficient(root)[1], k)}
+            yield Flow(flow.state, flow.shape, root, terms, True)
+
+
+class Network:
+    """A model's flows. `budget` limits the terms that its equations may multiply out to."""
+
+    def __init__(self, model: Model, budget: int = MAX_TERMS) -> None:
+        self.model, self.infected, self.point = model, set(model.infected), neutral(model)
+        self.forces: set[Expr] = set()  # those that were left whole
+        self.expand = Expander(budget, self._is_long_force)
+        try:
+            flows = [f for name, e in model.equations.items() for f in self.cut(name, e)]
+        except OverBudget:
+            raise InputError(
+                f"the equations multiply out past the limit of {budget:,} terms. "
+                "Give [new_infections] and [disease_free], so that they need not be."
+            ) from None
+        self.expand.budget = sys.maxsize  # what is asked of it later is made of the same terms
+        self._index(flows)
+        self._index([part for flow in flows for part in self._without_hidden_gains(flow)])
+
+    def _index(self, flows: list[Flow]) -> None:
+        self.flows = flows
+        self.by_shape: dict[Expr, list[Flow]] = defaultdict(list)
+        self.by_state: dict[str, list[Flow]] = defaultdict(list)
+        self._by_carrier: dict[tuple[str, str], list[Flow]] = defaultdict(list)
+        for flow in flows:
+            self.by_shape[flow.shape].append(flow)
+            self.by_state[flow.state].append(flow)
+            for name in flow.carriers or [""]:
+                self._by_carrier[flow.state, name].append(flow)
+
+    def _is_long_force(self, e: Expr, product: Expr) -> bool:
+        """A long, positive sum of the infected, times the healthy, is contact however it is cut."""
+        if e.size < LONG_FORCE or not e.dynamic or e.op not in ("add", "name"):
             return False
-        return ONE in wholes or all(
-            (-term).op in ("state", "name") or infected & set(ex.states(term)) for term in taken
+        met = carriers(ex.mul(*(factor for factor in product.args if factor is not e)))
+        if not met or self.infected.intersection(met):
+            return False
+        if e not in self.forces:
+            inside = ex.nodes([e], lambda node: node.op == "pow" and ex.base_exponent(node)[1] < 0)
+            positive = not any(node.op == "number" and node.data < 0 for node in inside)
+            if positive and self.infected.issuperset(n.data for n in inside if n.op == "state"):
+                self.forces.add(e)
+        return e in self.forces
+
+    def coefficients(self, rate: Expr) -> dict[Expr, Sum]:
+        """The net coefficient of each shape."""
+        by_shape: dict[Expr, Sum] = defaultdict(dict)
+        for product, scale in self.expand(rate).items():
+            parts = ex.factors(product)
+            shape = ex.mul(*(part for part in parts if part.dynamic))
+            by_shape[shape][ex.mul(*(part for part in parts if not part.dynamic))] = scale
+        return by_shape
+
+    def cut(self, state: str, rate: Expr) -> Iterator[Flow]:
+        for shape, terms in self.coefficients(rate).items():
+            for root, family in self._rates(terms).items():
+                yield Flow(state, shape, root, family, self._is_gain(state, shape, root))
+
+    def _rates(self, terms: Sum) -> dict[Expr, Sum]:
+        """A coefficient's families. A fraction over a sum of parameters is first brought to lowest
+        terms, and stays in one piece if its parts have different signs."""
+        if len(terms) == 1 or not (entangled := set().union(*map(_entangled, terms))):
+            return families(terms)
+        groups: dict[Expr, Sum] = defaultdict(dict)
+        for product, scale in terms.items():
+            free = (f for f in ex.factors(product) if not entangled & _parameters(f))
+            groups[ex.mul(*free)][product] = scale
+        plain, fractions = Sum(), {}
+        for outer, group in groups.items():
+            if len(group) > 1 and any(map(_entangled, group)):
+                group = self.expand.in_lowest_terms(group)
+            signs = set(map(_sign, families(group)))
+            if len(group) > 1 and any(map(_entangled, group)) and signs not in ({1}, {-1}):
+                fractions[outer * expression({k / outer: x for k, x in group.items()})] = group
+            else:
+                plain = total([*plain.items(), *group.items()])
+        return families(plain) | fractions
+
+    def _is_gain(self, state: str, shape: Expr, root: Expr) -> bool:
+        """By its sign, or else by its value, or else by who is in it."""
+        if sign := _sign(root * shape):
+            return sign > 0
+        if _sign(shape) and _parameters(root) <= self.model.values.keys():
+            return self.point.float(root) * _sign(shape) > 0
+        names = carriers(shape)
+        return state not in names or (state in self.infected and len(names) > 1)
+
+    def _without_hidden_gains(self, flow: Flow) -> Iterator[Flow]:
+        """A loss, and apart from it any multiple of its rate that is a gain in its own right.
+
+        In p b I - b I, that is so if a healthy state loses p b I, if it comes with a factor 1 - I,
+        or if it outweighs the loss. Otherwise this is the one loss (1 - p) b I.
+        """
+        left = dict(flow.terms)
+        for gain in hidden_gains(flow) if flow.state in self.infected else ():
+            outweighs = self.point.float(gain.root) > -self.point.float(flow.root) > 0
+            diverted = any(loss.root == -gain.root for loss in self.healthy_losses(gain))
+            limited = any(is_multiple(loss.root, gain.root) for loss in self.remainders(gain))
+            if (outweighs or diverted or limited) and gain.terms.keys() <= left.keys():
+                left = {product: x for product, x in left.items() if product not in gain.terms}
+                yield gain
+        yield replace(flow, terms=left)
+
+    def losses(self, flow: Flow) -> list[Flow]:
+        """The losses of other states of which a gain could be a share."""
+        alike = self.by_shape[flow.shape]
+        return [f for f in alike if not f.gain and f.state != flow.state and is_share(flow, f)]
+
+    def healthy_losses(self, flow: Flow) -> list[Flow]:
+        return [loss for loss in self.losses(flow) if loss.state not in self.infected]
+
+    def donors(self, flow: Flow) -> list[str]:
+        """The states in a gain that lose it, wholly or as a share."""
+        losses = [loss for loss in self.losses(flow) if loss.state in flow.carriers]
+        return list(dict.fromkeys(loss.state for loss in losses if self._fits(flow, loss)))
+
+    def _fits(self, flow: Flow, loss: Flow) -> bool:
+        """A share is at most 1, but a ratio such as N₁/N₂ only changes the unit."""
+        factor = flow.root / -loss.root
+        if factor == ONE or any(n < 0 and not base.args for base, n in powers(factor).items()):
+            return True
+        lost = ex.add(
+            *(f.rate for f in self.by_shape[flow.shape] if f.state == loss.state and not f.gain)
         )
+        return not self.point.float(flow.rate) > -self.point.float(lost) * (1 + 1e-12)
 
-    def is_force(e: Expr, factors: list[Expr]) -> bool:
-        """Whether this is a long force of infection on healthy states, which need not be opened."""
-        if e.size < LONG_FORCE or len(factors) != 2:
-            return False
-        other = factors[factors[0] is e]
-        return other.size < LONG_FORCE and not infected & set(ex.states(other))
+    def remainders(self, flow: Flow) -> list[Flow]:
+        """The losses that go with a gain as -β I² goes with β I, in β I (1 - I)."""
+        return [
+            other
+            for other in self._by_carrier[flow.state, (flow.carriers or [""])[0]]
+            + (self.by_state[flow.state] if not flow.carriers else [])
+            if not other.gain
+            and other.shape != flow.shape
+            and divides(flow.shape, other.shape)
+            and (is_multiple(other.root, flow.root) or _is_scaled(flow.root, other.root))
+        ]
 
-    def parts(e: Expr) -> list[tuple[Expr, Expr]]:
-        nonlocal work
-        if not e.dynamic:
-            return [(e, ONE)]
-        if e in done:
-            return done[e]
-        found = [(ONE, e)]
-        if e.op in ("add", "name"):
-            found = [part for arg in e.args for part in parts(arg)]
-        elif e.op == "mul":
-            moving = [arg for arg in e.args if arg.dynamic]
-            found = [(ex.mul(*(arg for arg in e.args if not arg.dynamic)), ONE)]
-            for arg in moving:
-                body = arg.args[0] if arg.op == "name" else arg
-                whole = len(moving) > 1 and body.op == "add" and is_remainder(body)
-                more = (
-                    [(ONE, body)]
-                    if whole
-                    else [(ONE, arg)]
-                    if is_force(arg, moving)
-                    else parts(arg)
-                )
-                if (work := work + len(found) * len(more)) > MAX_FLOWS:
-                    raise InputError(_TOO_MANY)
-                found = [(a * b, x * y) for a, x in found for b, y in more]
-        if (work := work + len(found) // 4) > MAX_FLOWS:
-            raise InputError(_TOO_MANY)
-        done[e] = found
-        return found
+    @cached_property
+    def moves(self) -> dict[str, list[str]]:
+        """The states to which each state passes individuals."""
+        moves: dict[str, list[str]] = {name: [] for name in self.model.equations}
+        for flow in self.flows:
+            for name in self.donors(flow) if flow.gain else ():
+                moves[name].append(flow.state)
+        return moves
 
-    flows = []
-    for state, equation in (rates or model.equations).items():
-        for term in ex.terms(equation):
-            for rate, shape in parts(term):
-                own = shape.op == "state" and shape.data == state
-                flows += [Flow(state, term, part, shape) for part in monomials(rate, own)]
-            if len(flows) > MAX_FLOWS:
-                raise InputError(_TOO_MANY)
-    return flows
+    @cached_property
+    def populations(self) -> list[list[str]]:
+        """The sets of states that exchange individuals."""
+        links = {name: list(targets) for name, targets in self.moves.items()}
+        for name, targets in self.moves.items():
+            for target in targets:
+                links[target].append(name)
+        return components(links)
 
+    def transfers(self) -> Iterator[tuple[str, Flow]]:
+        """Each gain, with each state in it that loses a flow of the same shape."""
+        for flows in self.by_shape.values():
+            losers = {flow.state for flow in flows if not flow.gain}
+            for flow in flows:
+                for name in flow.carriers if flow.gain else ():
+                    if name != flow.state and name in losers:
+                        yield name, flow
 
-_TOO_MANY = (
-    f"the equations multiply out past the limit of {MAX_FLOWS:,} terms. "
-    "Give [new_infections] and [disease_free], so that they need not be."
-)
+    def assemble(self, flows: Iterable[Flow]) -> dict[str, Expr]:
+        """Flows added up by state, in the author's own terms where they make up whole ones."""
+        by_state = defaultdict(list)
+        for flow in flows:
+            by_state[flow.state].append(flow)
+        return {name: self._as_written(name, own) for name, own in by_state.items()}
 
-
-def monomials(rate: Expr, net: bool = False) -> list[Expr]:
-    """A rate multiplied out, but for shares like 1 - p. With `net`, beta - gamma is opened too."""
-    if not rate.args or (rate.op == "name" and rate.size > 30):
-        return [rate]
-    if rate.op == "name":
-        return monomials(rate.args[0], net)
-    if rate.op == "add":
-        mixed = len({sign(term) for term in rate.args}) > 1
-        if mixed and (not net or any(term.op == "number" for term in rate.args)):
-            return [rate]
-        return [part for term in rate.args for part in monomials(term, net)]
-    if rate.op != "mul":
-        return [rate]
-    found = [ONE]
-    alone = net and sum(arg.op != "number" for arg in rate.args) == 1
-    for arg in rate.args:
-        more = monomials(arg, alone)
-        if len(found) * len(more) > MAX_RATES:
-            return [rate]
-        found = more if found == [ONE] else [a * b for a in found for b in more]
-    return found
+    def _as_written(self, state: str, flows: Collection[Flow]) -> Expr:
+        left = total((product * f.shape, x) for f in flows for product, x in f.terms.items())
+        written: list[Expr] = []
+        for term in ex.terms(self.model.equations[state]):
+            parts = self.expand(term)
+            if all(left.get(product, 0) / scale > 0 for product, scale in parts.items()):
+                rest = total([*left.items(), *((product, -x) for product, x in parts.items())])
+                if len(rest) < len(left):
+                    written, left = [*written, term], rest
+        if not written:
+            return ex.add(*(flow.value for flow in flows))
+        return ex.add(*written, ex.gather([expression(left)]))
 
 
-def losses(flows: list[Flow]) -> dict[Expr, list[Flow]]:
-    """The flows that take from a state, by their shape."""
-    found = defaultdict(list)
-    for flow in flows:
-        if not flow.gain:
-            found[flow.shape].append(flow)
-    return found
+def _products(*terms: Expr) -> list[Expr]:
+    return [ex.coefficient(term)[1] for term in terms]
 
 
-def transfers(flows: list[Flow]) -> Iterator[tuple[str, Flow]]:
-    """Each gain, with each state in it that loses a flow of the same shape."""
-    losers = {shape: {flow.state for flow in lost} for shape, lost in losses(flows).items()}
-    for flow in flows:
-        if flow.gain:
-            for state in carriers(flow.shape):
-                if state != flow.state and state in losers.get(flow.shape, ()):
-                    yield state, flow
+def _is_scaled(gain: Expr, loss: Expr) -> bool:
+    """Whether a gain is a loss's rate times a whole, as in β N I - β I²."""
+    return _products(loss) != [ONE] and is_multiple(gain, loss)

@@ -1,6 +1,7 @@
 """Seeded points in a model's parameter space. A name gets its value when it is first asked for."""
 
 import math
+from collections import defaultdict
 from fractions import Fraction
 from random import Random
 
@@ -47,6 +48,16 @@ def typical(model: Model, seed: int = 0) -> Point:
 def scattered(model: Model, seed: int, spread: float) -> Point:
     """Each value times a factor between exp(-spread) and exp(spread), inside its range."""
     return Point(_Draw(model, seed, spread, 3 if spread > 0.1 else 6))
+
+
+def neutral(model: Model) -> Point:
+    """The model's own values, with stand-ins that do not depend on a parameter's name."""
+    values: dict[str, Fraction] = defaultdict(lambda: Fraction(1, 2))
+    for name, (low, high) in model.ranges.items():
+        if low is not None:
+            values[name] = low + Fraction(1, 2) if high is None else (low + high) / 2
+    values.update(model.values)
+    return Point(values)
 
 
 def generic(model: Model) -> Point:

@@ -1,73 +1,69 @@
-"""The default split: a gain is a transition if another infected state loses it, else new."""
-
-from collections import Counter, defaultdict
-from collections.abc import Collection
+"""The default split of the infected states' gains into new infections and transitions."""
 
 from r0check.algebra import expression as ex
-from r0check.algebra.evaluate import Point
-from r0check.algebra.expression import Expr
-from r0check.algebra.polynomial import tidy
-from r0check.method.flows import Flow, carriers, losses, monomials, sign
-from r0check.method.model import Model
-from r0check.method.points import typical
+from r0check.algebra.expansion import powers
+from r0check.method.flows import Flow, Network
+
+CONTACT, UNMATCHED, TRANSITION = "contact", "unmatched", "transition"
 
 
-def is_share(rate: Expr, loss: Expr, point: Point) -> bool:
-    """Whether a rate is that of a loss, or that times a share such as p or 1 - p."""
-    have = dict(map(ex.base_exponent, ex.factors(rate)))
-    scale, rest = ex.coefficient(loss)
-    if rest == ex.ONE and rate.op != "number":
-        divides = abs(scale) in (1, abs(ex.coefficient(rate)[0]))
-    else:
-        needed = map(ex.base_exponent, ex.factors(rest))
-        divides = all(base == ex.ONE or have.get(base, 0) / n >= 1 for base, n in needed)
-    return divides and not abs(point.float(rate / loss)) > 1 + 1e-12
+def kind(network: Network, gain: Flow) -> str:
+    """A gain of an infected state comes from contact, from another infected state, or from nowhere.
+
+    The last is shedding, or virions, or a progression whose exit rate is written as one symbol.
+    """
+    infected = [name for name in gain.carriers if name in network.infected]
+    healthy = [name for name in gain.carriers if name not in network.infected]
+    if network.healthy_losses(gain) or _meets_a_remainder(network, gain):
+        return CONTACT
+    if network.donors(gain):
+        return TRANSITION
+    if healthy or not infected:
+        return TRANSITION if _is_crowding(network, gain, healthy) else CONTACT
+    order = sum(n for base, n in powers(gain.shape).items() if base.op == "state")
+    return TRANSITION if network.model.discrete or order > 1 else UNMATCHED
 
 
-def new_flows(model: Model, flows: list[Flow]) -> list[Flow]:
-    infected, lost, point = set(model.infected), losses(flows), typical(model)
+def _meets_a_remainder(network: Network, gain: Flow) -> bool:
+    """Whether the healthy are in it as what is left of a whole, as in β I (1 - I).
 
-    def is_transition(flow: Flow) -> bool:
-        if model.discrete and flow.shape.op == "state":
-            return True  # survivors
-        rates = defaultdict(list)
-        for loss in lost.get(flow.shape, ()):
-            if loss.state not in infected:
-                if loss.rate == -flow.rate:
-                    return False  # susceptibles lose it
-            elif loss.state != flow.state or (loss.term == flow.term and loss is not flow):
-                rates[loss.state].append(loss.rate)
-        for state, own in rates.items():
-            if state in carriers(flow.shape):
-                if any(is_share(flow.rate, rate, point) for rate in own):
-                    return True
-                if any(is_share(flow.rate, rate, point) for rate in monomials(tidy(ex.add(*own)))):
-                    return True
+    In h I (1 - H/K) they are not, if I keeps those whom H has no room for.
+    """
+    return any(
+        not any(
+            other.gain and other.state in gain.carriers and other.root == -loss.root
+            for other in network.by_shape[loss.shape]
+            if other.state != gain.state
+        )
+        for loss in network.remainders(gain)
+    )
+
+
+def _is_crowding(network: Network, gain: Flow, healthy: list[str]) -> bool:
+    """Whether the healthy count in it only as part of everybody, as in -(b - d) N I/K."""
+    if len(healthy) != 1 or gain.state not in gain.carriers:
         return False
-
-    into = [flow for flow in flows if flow.state in infected]
-    gains = [flow for flow in into if flow.gain and not is_transition(flow)]
-    rates = {(flow.state, flow.rate * sign(flow.rate)) for flow in gains}
-    entered = {flow.state for flow in gains}
-
-    def corrects_a_gain(flow: Flow) -> bool:
-        """Whether a loss is the negative part of an incidence that was multiplied out."""
-        states = carriers(flow.shape)
-        if flow.state not in states:
-            return flow.state in entered and bool(states) and not is_transition(flow)
-        return (flow.state, flow.rate * sign(flow.rate)) in rates and states != [flow.state]
-
-    chosen = {*gains, *(flow for flow in into if not flow.gain and corrects_a_gain(flow))}
-    return [flow for flow in into if flow in chosen]
+    among_itself = gain.shape / ex.state(healthy[0]) * ex.state(gain.state)
+    alike = network.by_shape.get(among_itself, ())
+    return any((flow.state, flow.root) == (gain.state, gain.root) for flow in alike)
 
 
-def assemble(chosen: Collection[Flow], flows: list[Flow]) -> dict[str, Expr]:
-    """Flows added up by state. A term whose flows are all chosen stays as it was written."""
-    sizes = Counter((flow.state, flow.term) for flow in flows)
-    by_term = defaultdict(list)
-    for flow in chosen:
-        by_term[flow.state, flow.term].append(flow)
-    parts: dict[str, list[Expr]] = defaultdict(list)
-    for (state, term), own in by_term.items():
-        parts[state] += [term] if len(own) == sizes[state, term] else [flow.value for flow in own]
-    return {state: ex.add(*terms) for state, terms in parts.items()}
+def negative_parts(network: Network, gain: Flow) -> list[Flow]:
+    """The losses that only correct a gain, as in β I (1 - V), (β - u) S I and S (1 - exp(-I))."""
+    if not network.infected.intersection(gain.carriers):
+        flows = network.by_state[gain.state]
+        return [f for f in flows if not f.gain and not network.infected.intersection(f.carriers)]
+    alike = network.by_shape[gain.shape]
+    spared = {f.root for f in alike if f.gain and f.state in set(f.carriers) - network.infected}
+    returned = [f for f in alike if not f.gain and f.state == gain.state and -f.root in spared]
+    return network.remainders(gain) + returned
+
+
+def new_flows(network: Network) -> dict[Flow, str]:
+    """The flows that are new infections by default, each with its kind."""
+    kinds: dict[Flow, str] = {}
+    for flow in network.flows:
+        enters = flow.gain and flow.state in network.infected
+        if enters and (origin := kind(network, flow)) != TRANSITION:
+            kinds |= dict.fromkeys([flow, *negative_parts(network, flow)], origin)
+    return {flow: kinds[flow] for flow in network.flows if flow in kinds}

@@ -1,6 +1,7 @@
 """What a map, a delay or the seasons need, beyond an ODE, for R0 = 1 to be their threshold."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,19 +22,17 @@ MAX_STATES = 1000  # of a map whose stability is tested
 
 
 def doubts(derived: "NextGeneration", point: Point) -> list[str]:
-    """Warnings. Those that depend on the values are given only where the model has them all."""
-    model, warnings = derived.model, list[str]()
-    if lags(*model.written.values()):
-        warnings += _delayed_losses(derived, point)
-    if all(name in model.values for name in model.parameters):
-        warnings += failures(derived, point)
-    return warnings[:10]
+    """Warnings on delays, which may or may not be long enough to matter."""
+    has_lags = lags(*derived.model.written.values())
+    return list(islice(_delayed_losses(derived, point), 10)) if has_lags else []
 
 
-def failures(derived: "NextGeneration", point: Point) -> list[str]:
-    if derived.model.discrete:
-        return [*_negative_survival(derived, point), *_overshoot(derived, point)]
-    return list(_negative_seasons(derived, point))
+def failures(derived: "NextGeneration", point: Point) -> list[tuple[str, str]]:
+    """Each assumption that fails in its form for a map or for seasons, and why."""
+    if not derived.model.discrete:
+        return [("A1", why) for why in _negative_seasons(derived, point)]
+    survival = [("A1", why) for why in islice(_negative_survival(derived, point), 10)]
+    return survival + [("A5", why) for why in _overshoot(derived, point)]
 
 
 def _at_rest(derived: "NextGeneration", point: Point) -> Point:
@@ -45,7 +44,7 @@ def _negative_survival(derived: "NextGeneration", point: Point) -> Iterator[str]
     for name, row in derived.V.items():
         if (survival := 1 - point.float(row.get(name, ZERO))) < -1e-12:
             yield (
-                f"More leave {name} in one step than it holds: the share that stays is "
+                f"more leave {name} in one step than it holds: the share that stays is "
                 f"{survival:.3g}. R0 need not be this map's threshold."
             )
 
@@ -59,7 +58,7 @@ def _overshoot(derived: "NextGeneration", point: Point) -> Iterator[str]:
     step = np.eye(len(healthy)) + [[row.get(name, 0.0) for name in healthy] for row in rows]
     if np.isfinite(step).all() and (size := np.abs(np.linalg.eigvals(step)).max()) > 1 + 1e-8:
         yield (
-            f"The map's disease-free state is unstable even without infection: an eigenvalue has "
+            f"the map's disease-free state is unstable even without infection: an eigenvalue has "
             f"the size {size:.3g}. The population does not stay there, so R0 need not be the "
             "threshold."
         )
@@ -93,6 +92,6 @@ def _negative_seasons(derived: "NextGeneration", point: Point) -> Iterator[str]:
     negative = table.min(axis=0) < -1e-9 * np.abs(table).max(axis=0)
     if states := dict.fromkeys(name for (name, _), low in zip(cells, negative, strict=True) if low):
         yield (
-            f"A rate into {listing(states)} is negative in part of the period, so R0 need not be "
+            f"a rate into {listing(states)} is negative in part of the period, so R0 need not be "
             "the threshold. Check the amplitude of the seasons."
         )

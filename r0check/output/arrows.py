@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.polynomial import tidy
-from r0check.method import flows
 from r0check.method.derivation import NextGeneration
 from r0check.method.flows import Flow
-from r0check.method.split import assemble, is_share
+from r0check.method.split import negative_parts
 
 
 @dataclass(frozen=True)
@@ -22,56 +21,43 @@ class Arrow:
 
 
 def arrows(derived: NextGeneration, states: Collection[str]) -> list[Arrow]:
-    infected, cut = set(derived.order), [f for f in derived.flows if f.state in states]
-    lost = flows.losses(cut)
-    given = {
-        (name, shape): rates
+    network, infected = derived.network, set(derived.order)
+    new = {
+        (flow.state, flow.shape, flow.root)
         for name, rate in derived.new_infections.items()
-        if name in states
-        for shape, rates in _by_shape(derived, name, rate).items()
+        for flow in network.cut(name, rate)
     }
-    found: dict[tuple[str | None, str | None, str], list[Flow]] = defaultdict(list)
-    passed: dict[tuple[str, Expr], list[Expr]] = defaultdict(list)
-    for flow in cut:
-        carriers = [name for name in flows.carriers(flow.shape) if name != flow.state]
-        if not flow.gain:
-            continue
-        kind = "infection" if flow.rate in given.get((flow.state, flow.shape), ()) else "transition"
-        donors = [
-            loss.state
-            for loss in lost.get(flow.shape, ())
-            if loss.state in carriers and is_share(flow.rate, loss.rate, derived.point)
-        ]
-        causes = [name for name in carriers if name in infected and name in states]
-        if donors:
-            donor = min(donors, key=infected.__contains__)
-            found[donor, flow.state, kind].append(flow)
-            passed[donor, flow.shape].append(flow.rate)
+    bundles: dict[tuple[str | None, str | None, str], dict[Flow, None]] = defaultdict(dict)
+    passed: dict[str, list[Flow]] = defaultdict(list)
+    for flow in (f for name in states for f in network.by_state[name] if f.gain):
+        kind = "infection" if (flow.state, flow.shape, flow.root) in new else "transition"
+        donors = [name for name in network.donors(flow) if name in states]
+        causes = [name for name in flow.carriers if name in infected and name in states]
+        causes = [name for name in causes if name != flow.state]
+        tail = min(donors, key=infected.__contains__, default=None)
+        if tail:
+            passed[tail].append(flow)
         elif causes and (flow.state in infected or flow.shape.op == "state"):
-            found[causes[0], flow.state, f"{kind} by"].append(flow)
-        else:
-            found[None, flow.state, kind].append(flow)
-    result = [Arrow(*key, _per_head(_total(own, cut), key[0])) for key, own in found.items()]
+            tail, kind = causes[0], f"{kind} by"
+        parts = (
+            negative_parts(network, flow) if flow.state in infected else network.remainders(flow)
+        )
+        bundles[tail, flow.state, kind] |= dict.fromkeys([flow, *parts])
+    drawn = {flow for bundle in bundles.values() for flow in bundle}
+    result = [
+        Arrow(tail, head, kind, _per_head(ex.add(*network.assemble(bundle).values()), tail))
+        for (tail, head, kind), bundle in bundles.items()
+    ]
     for name in states:
-        left = []
-        for shape, own in lost.items():
-            rates = [-flow.rate for flow in own if flow.state == name]
-            rate = tidy(ex.add(*rates) - ex.add(*passed[name, shape])) if rates else ex.ZERO
-            left += [rate * shape] * (derived.generic.float(rate) > 0)
-        if left:
+        net = defaultdict(list)
+        for flow in [*(f for f in network.by_state[name] if f not in drawn), *passed[name]]:
+            net[flow.shape].append(-flow.rate)
+        rates = {shape: tidy(ex.add(*parts)) for shape, parts in net.items()}
+        if left := [
+            rate * shape for shape, rate in rates.items() if derived.generic.float(rate) > 0
+        ]:
             result.append(Arrow(name, None, "transition", _per_head(ex.add(*left), name)))
     return result
-
-
-def _by_shape(derived: NextGeneration, name: str, rate: Expr) -> dict[Expr, list[Expr]]:
-    found = defaultdict(list)
-    for flow in flows.cut(derived.model, {name: rate}):
-        found[flow.shape].append(flow.rate)
-    return found
-
-
-def _total(own: list[Flow], cut: list[Flow]) -> Expr:
-    return ex.add(*assemble(own, cut).values())
 
 
 def _per_head(total: Expr, state: str | None) -> Expr:

@@ -20,7 +20,6 @@ from r0check.algebra.expression import Expr
 from r0check.algebra.graph import distances
 from r0check.algebra.printing import latex, latex_name
 from r0check.method.derivation import NextGeneration
-from r0check.method.flows import transfers
 from r0check.output.arrows import Arrow, arrows
 from r0check.output.layout import LIGHT, Spot, arrange, ranks
 from r0check.output.markdown import Maths
@@ -110,7 +109,7 @@ class Diagram:
         if len(model.equations) <= MAX_STATES:
             return list(model.equations)
         links: dict[str, list[str]] = {name: [] for name in model.equations}
-        for tail, flow in transfers(self.derived.flows):
+        for tail, flow in self.derived.network.transfers():
             links[tail].append(flow.state)
             links[flow.state].append(tail)
         near = list(distances(links, model.infected[:1]))[:MAX_STATES]

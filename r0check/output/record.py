@@ -44,6 +44,9 @@ def record(found: Judgement, answers: Answers | None = None) -> dict[str, Any]:
         "statements": [_statement(statement) for statement in found.statements],
         "sensitivity": derived.sensitivity(),
         "warnings": list(found.warnings),
+        "other_splits": list(map(_other_split, found.other_splits)),
+        "holds_if": list(map(str, formula.holds_if)),
+        "imbalances": list(map(asdict, found.imbalances)),
     }
     if derived.averaged:
         result["r0"] |= {"averaged": derived.value(derived.averaged)}
@@ -96,6 +99,11 @@ def _formula(derived: NextGeneration, e: Expr | None) -> dict[str, Any]:
 
 def _quantity(derived: NextGeneration, e: Expr) -> dict[str, Any]:
     return _formula(derived, e) | {"value": derived.value(e)}
+
+
+def _other_split(derived: NextGeneration) -> dict[str, Any]:
+    rates = {name: text(rate) for name, rate in derived.new_infections.items()}
+    return {"new_infections": rates, **_quantity(derived, derived.R0)}
 
 
 def _small_matrix(derived: NextGeneration) -> dict[str, Any] | None:

@@ -33,6 +33,8 @@ def headline(result: dict[str, Any]) -> tuple[str, str]:
         "differs": "the published formula is not R0",
         "none": "no formula was given to check",
     }[verdict]
+    if result["holds_if"]:
+        sentence = f"the published formula holds only if {listing(result['holds_if'])}"
     wrong = [title(s["statement"]) for s in result["statements"] if s["verdict"] == "differs"]
     if wrong:
         but = "and" if verdict == "differs" else "but"
@@ -46,6 +48,16 @@ def headline(result: dict[str, Any]) -> tuple[str, str]:
             return "agrees", "nothing published is contradicted; no formula was given"
         return "no verdict", sentence
     return verdict.replace("_", " "), sentence
+
+
+def open_splits(result: dict[str, Any]) -> Iterator[str]:
+    """Where the input does not say which terms are new infections, R0 under each choice."""
+    for split in [result | result["r0"], *result["other_splits"]] if result["other_splits"] else ():
+        R0 = split["formula"] if split["value"] is None else f"{split['value']:.7g}"
+        rates = listing(
+            (f"{rate} into {name}" for name, rate in split["new_infections"].items()), 4
+        )
+        yield f"R0 is {R0 or 'a number that needs values'} if the new infections are {rates}."
 
 
 def pair(a: float | None, b: float | None) -> tuple[str, str]:
@@ -63,12 +75,18 @@ def printable(text: str) -> str:
 
 def summary(result: dict[str, Any]) -> str:
     word, sentence = headline(result)
-    lines = [*_wrap("", f"{word.upper()}: {sentence}."), *_wrap("Model", result["name"])]
+    lines = _wrap("", f"{word.upper()}: {sentence}.")
+    if unequal := [imbalance["explanation"] for imbalance in result["imbalances"]]:
+        first = "UNBALANCED: check these flows first. All that follows takes them as they stand."
+        lines = [first, *_list("Equations", unequal), "", *lines]
+    lines += [*_wrap("Model", result["name"]), *_list("Open split", list(open_splits(result)))]
     if result["explanation"]:
         lines += _wrap("Why", result["explanation"])
     if example := result["counterexample"]:
         ours, theirs = pair(example["derived"], example["published"])
-        at = ", ".join(f"{name}={value:.6g}" for name, value in example["parameters"].items())
+        at = ", ".join(
+            f"{name}={value:.{max(6, len(ours))}g}" for name, value in example["parameters"].items()
+        )
         lines += _wrap("For example", f"R0 is {ours} and the formula gives {theirs}, at {at}")
     for found in result["statements"]:
         verdict = found["verdict"] + (" (numeric)" if found["proof"] == "numeric" else "")
@@ -96,8 +114,8 @@ def summary(result: dict[str, Any]) -> str:
         lines += _drivers(index, groups)
     if spread := result.get("uncertainty"):
         lines += _uncertainty(spread)
-    said = result.get("solved", {}).get("explanation")
-    lines += _list("Warnings", [w for w in result["warnings"] if w != said], most=20)
+    said = [result.get("solved", {}).get("explanation"), *unequal]
+    lines += _list("Warnings", [w for w in result["warnings"] if w not in said], most=20)
     lines += _reading(result.get("reading", []))
     if word == "differs":
         lines += ["", "This judges the file. Check it against the manuscript before you write."]

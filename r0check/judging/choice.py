@@ -1,0 +1,127 @@
+"""The split that a paper means: by its F and V, then by its formula, then by its value."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from r0check.algebra.expression import Expr
+from r0check.algebra.printing import brief
+from r0check.errors import InputError, listing
+from r0check.judging.compare import is_one_with
+from r0check.judging.judgement import Judgement
+from r0check.judging.other_splits import DECIDING, OtherSplits
+from r0check.method.assumptions import growing
+from r0check.method.derivation import NextGeneration
+from r0check.method.split import UNMATCHED
+
+_FAULT = {"differs": 2, "square": 1, "square_root": 1}
+
+
+def faults(judgement: Judgement) -> tuple[int, ...]:
+    """What counts against a split, most telling first. A convention counts a little."""
+    verdicts = {statement.name: statement.verdict for statement in judgement.statements}
+    deciding = sum(verdicts.pop(name, "") == "differs" for name in DECIDING)
+    rest = sum(_FAULT.get(verdict, 0) for verdict in verdicts.values())
+    return deciding, _FAULT.get(judgement.formula.verdict, 0), rest
+
+
+def under_best_split(default: Judgement) -> Judgement:
+    """`default` is the judgement under the default split."""
+    natural = [default, *_judged(default, filter(_is_valid, default.derived.natural_splits[1:]))]
+    best = min(natural, key=faults)
+    if best.contradicted:
+        best = _searched(default, best)
+    equals = [other for other in natural if faults(other) == faults(best)]
+    if best in equals and best.formula.verdict == "differs":  # one slip may be all that is wrong
+        best = next((other for other in equals if other.formula.cause), best)
+    point, R0 = default.derived.generic, best.derived.R0
+    best.other_splits = [o.derived for o in equals if not point.vanishes(o.derived.R0 - R0)]
+    best.warnings += _remarks(best, default.derived)
+    return best
+
+
+def _is_valid(derived: NextGeneration) -> bool:
+    """At the model's values. Without them, some values can be found for it."""
+    return derived.value(derived.R0) is None or not any(growing(derived.V, derived.point))
+
+
+def _judged(default: Judgement, splits: Iterable[NextGeneration]) -> Iterator[Judgement]:
+    for derived in splits:
+        with suppress(InputError):
+            yield Judgement(derived, default.published, default.layout)
+
+
+def _derived(default: NextGeneration, splits: list[dict[str, Expr]]) -> Iterator[NextGeneration]:
+    for new_infections in splits:
+        with suppress(InputError):
+            yield default.with_split(new_infections)
+
+
+def _searched(default: Judgement, best: Judgement) -> Judgement:
+    formula = best.formula
+    # Every valid split has the default's threshold, so a formula without it belongs to none.
+    wrong = formula.verdict == "differs"
+    if (
+        wrong
+        and not faults(best)[0]
+        and is_one_with(formula.R0, formula.printed, best.sampler) is False
+    ):
+        return best
+    search = OtherSplits(default.sampler, default.published, default.matrices.placed)
+    for other in _judged(default, _derived(default.derived, search.best())):
+        if faults(other) < faults(best) and (not _progressions(other) or _is_attested(other)):
+            return other
+    decided = any(name in DECIDING for name in best.published.matrices) and not faults(best)[0]
+    if wrong and not decided and formula.same_threshold and not formula.cause:
+        if not search.complete:
+            raise InputError(
+                "[published] R0 has the right threshold, but there are too many valid splits to "
+                "try them all. Give the paper's own in [new_infections]."
+            )
+        best.warnings.append(
+            "The formula has the right threshold, and only splits of whole flows were tried. If "
+            "the paper counts a part of a flow as new infections, give it in [new_infections]."
+        )
+    return best
+
+
+def _is_attested(judgement: Judgement) -> bool:
+    """One matrix cannot make a progression an infection: a V that lacks an entry would do that."""
+    agreeing = [s for s in judgement.statements if s.verdict == "agrees" and s.name != "value"]
+    return judgement.formula.verdict == "agrees" or len(agreeing) > 1
+
+
+def _progressions(judgement: Judgement) -> list[str]:
+    """The states whose new infections hold a flow that another infected state loses."""
+    derived, network = judgement.derived, judgement.derived.network
+    return [
+        name
+        for name, rate in derived.new_infections.items()
+        for flow in network.cut(name, rate)
+        if flow.gain
+        and network.infected.intersection(network.donors(flow))
+        and not network.healthy_losses(flow)
+    ]
+
+
+def in_words(rates: dict[str, Expr]) -> str:
+    return listing((f"{brief(rate)} into {name}" for name, rate in rates.items()), 5)
+
+
+def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
+    if best.derived is not default:
+        value = default.value(default.R0)
+        usual = "" if value is None else f", which gives R0 = {value:.6g},"
+        yield (
+            f"The default split{usual} does not fit what was published. This other valid split is "
+            f"used: its new infections are {in_words(best.derived.new_infections)}."
+        )
+        if states := dict.fromkeys(_progressions(best)):
+            yield (
+                f"That split counts progression into {listing(states)} as infection. It keeps the "
+                "threshold, but its R0 is not the number of cases that one case causes."
+            )
+    elif unmatched := [flow for flow, kind in default.new_flows.items() if kind == UNMATCHED]:
+        yield (
+            f"No state loses {in_words(default.network.assemble(unmatched))}, so that counts as "
+            "new infection. If it is meant as a transition, give [new_infections]."
+        )

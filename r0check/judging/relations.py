@@ -1,0 +1,152 @@
+"""Relations between parameters under which a printed formula would hold.
+
+Papers leave three kinds to prose: N is the total, shares add up to 1, and the controls are off.
+Any other relation counts only if the paper's own values satisfy it.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+from r0check.algebra import expression as ex
+from r0check.algebra.derivative import gradient
+from r0check.algebra.expansion import powers
+from r0check.algebra.expression import ONE, ZERO, Expr
+from r0check.algebra.polynomial import Ratio, length
+from r0check.algebra.printing import text
+from r0check.errors import InputError, OverBudget
+from r0check.judging.compare import compare
+from r0check.judging.sampling import Sampler
+from r0check.method.linear import entries
+
+Pairs = Sequence[tuple[Expr, Expr]]  # each as derived, and as printed
+WORK = 60_000  # nodes evaluated over all combinations of relations
+MAX_LENGTH = 12  # symbols in a relation that only the values suggest
+
+
+@dataclass(frozen=True)
+class Relation:
+    left: Expr
+    right: Expr
+
+    def __str__(self) -> str:
+        return f"{text(self.left)} = {text(self.right)}"
+
+
+@dataclass(frozen=True)
+class _Guess:
+    """Relations that stand or fall together, and the values that they give some parameters."""
+
+    relations: tuple[Relation, ...]
+    values: tuple[tuple[Expr, Expr], ...]
+
+
+def relations(pairs: Pairs, sampler: Sampler) -> list[Relation]:
+    """The fewest under which every pair is equal, or none."""
+    roots = [e for pair in pairs for e in pair]
+    controls = _controls(pairs, sampler)
+    guesses = [*_totals(roots, sampler), *_shares(roots, sampler)]
+    sets = (list(chosen) for size in range(4) for chosen in combinations(guesses, size))
+    for chosen in islice(sets, WORK // len(ex.nodes(roots))):
+        if (controls or chosen) and _mends([*controls, *chosen], pairs, sampler):
+            for control in list(controls):
+                fewer = [other for other in controls if other != control]
+                controls = fewer if _mends([*fewer, *chosen], pairs, sampler) else controls
+            return [relation for guess in [*chosen, *controls] for relation in guess.relations]
+    return _of_the_table(pairs, sampler)
+
+
+def _mends(guesses: list[_Guess], pairs: Pairs, sampler: Sampler) -> bool:
+    point, changes = sampler.derived.generic, [pair for guess in guesses for pair in guess.values]
+    for old, new in changes:
+        point = point.moved({old.data: point.float(new)})
+    values = [(point.float(a), point.float(b)) for a, b in pairs]
+    if len(dict(changes)) < len(changes) or not all(math.isclose(a, b) for a, b in values):
+        return False
+    with suppress(InputError, ZeroDivisionError):
+        for old, new in reversed(changes):
+            change = ex.substitution({old: new})
+            pairs = [(change(a), change(b)) for a, b in pairs]
+        return any(a for a, _ in values) and all(compare(a, b, sampler) for a, b in pairs)
+    return False
+
+
+def _totals(roots: list[Expr], sampler: Sampler) -> Iterator[_Guess]:
+    """A parameter that divides contacts is the size of one of the populations."""
+    derived, point = sampler.derived, sampler.derived.generic
+    if not (network := derived.small_network):
+        return
+    values = derived.equilibrium.values
+    sizes = [ex.add(*(values[name] for name in states)) for states in network.populations]
+    sizes = [size for size in dict.fromkeys([*sizes, ex.add(*sizes)]) if not size.is_zero()]
+    contacts = [flow.root for flow in network.flows if len(flow.carriers) > 1]
+    divisors = (base for root in contacts for base, n in powers(root).items() if n < 0)
+    for N in map(ex.symbol, ex.symbols(*(base for base in divisors if not base.args))):
+        if N in ex.nodes(roots) and not any(point.vanishes(N - size) for size in sizes):
+            for size in (size for size in sizes if N.data not in ex.symbols(size)):
+                with suppress(OverBudget):
+                    ratio = Ratio(size)
+                    top, bottom = map(ratio.expression, (ratio.numerator, ratio.denominator))
+                    relation = Relation(N, top) if bottom == ONE else Relation(top, bottom * N)
+                    yield _Guess((relation,), ((N, size),))
+
+
+def _shares(roots: list[Expr], sampler: Sampler) -> Iterator[_Guess]:
+    """Parameters that divide one rate among states, or that the values or the formula complete."""
+    network, values = sampler.derived.small_network, sampler.model.values
+    used = list(map(ex.symbol, ex.symbols(*roots)))
+    groups: list[list[Expr]] = []
+    for flows in network.by_shape.values() if network else ():
+        rates = [ex.coefficient(flow.root)[1] for flow in flows if flow.gain]
+        for whole in dict.fromkeys(ex.shared_factor(pair) for pair in combinations(rates[:8], 2)):
+            if whole != ONE:
+                groups.append([part for rate in rates if (part := rate / whole) in used])
+    rests = [e for e in ex.nodes(roots) if ONE in ex.terms(e) and e.op == "add"]
+    for taken in (ex.terms(ONE - rest) for rest in rests):
+        groups += [[*taken, other] for other in used if {*taken} <= {*used} - {other}]
+    known = [e for e in used[:40] if 0 < values.get(e.data, 0) < 1]
+    groups += [[p, q] for p, q in combinations(known, 2) if values[p.data] + values[q.data] == 1]
+    for group in {
+        frozenset(group): group for group in groups if len({*group}) == len(group) > 1
+    }.values():
+        *others, last = group
+        yield _Guess((Relation(ex.add(*group), ONE),), ((last, ONE - ex.add(*others)),))
+
+
+def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
+    """What the print leaves out, if it is 0 in the table, called u, or only hinders infection."""
+    derived, point = sampler.derived, sampler.derived.generic
+    printed = set(ex.symbols(*(b for _, b in pairs)))
+    infection = ex.add(*(e for _, _, e in entries(derived.F)))
+    slopes, exits = gradient(infection, point), ex.symbols(*(e for _, _, e in entries(derived.V)))
+
+    def is_control(name: str) -> bool:
+        if derived.model.values.get(name) == 0 or re.fullmatch(r"u(_?\d+|_\w+)?", name):
+            return all(math.isfinite(point.moved({name: 0}).float(a)) for a, _ in pairs)
+        hinders = slopes.get(name, 0) < 0 and name not in exits
+        return hinders and 0 < point.moved({name: 0}).float(infection) < math.inf
+
+    absent = [name for name in ex.symbols(*(a for a, _ in pairs)) if name not in printed]
+    symbols = [ex.symbol(name) for name in absent[:20] if is_control(name)]
+    return [_Guess((Relation(u, ZERO),), ((u, ZERO),)) for u in symbols]
+
+
+def _of_the_table(pairs: Pairs, sampler: Sampler) -> list[Relation]:
+    """For each pair, a short factor of the difference that vanishes at the paper's values."""
+    derived, vanishing = sampler.derived, dict[Relation, None]()
+    for a, b in pairs:
+        if derived.missing(a - b) or not sampler.same(a, b, derived.point):
+            return []
+        try:
+            factors = [e for e, n in Ratio(ex.written_out(a**2 - b**2)).factors()[1] if n > 0]
+        except (OverBudget, ZeroDivisionError):
+            return []
+        short = [e for e in factors if derived.point.vanishes(e) and length(e) <= MAX_LENGTH]
+        if not short or any(node.op in ("Max", "Min") for node in ex.nodes(short)):
+            return []
+        left = ex.add(*(term for term in ex.terms(short[0]) if ex.coefficient(term)[0] > 0))
+        vanishing[Relation(left, left - short[0])] = None
+    return list(vanishing)

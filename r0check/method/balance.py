@@ -1,0 +1,148 @@
+"""Flows that do not balance. Births, deaths, shedding and running totals need not."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from functools import cached_property
+
+from r0check.algebra import expression as ex
+from r0check.algebra.expansion import Sum, divides, expression, powers, total
+from r0check.algebra.expression import Expr
+from r0check.algebra.graph import distances
+from r0check.method.flows import Flow, Network, is_multiple, is_share
+
+
+class Balance:
+    """`present` are the states that are not empty without infection."""
+
+    def __init__(self, network: Network, present: Collection[str]) -> None:
+        self.network, self.present = network, present
+        self.gains = [flow for flow in network.flows if flow.gain and flow.carriers]
+        self.moves = network.moves
+        self.population = {name: states for states in network.populations for name in states}
+
+    def unequal(self) -> Iterator[tuple[list[Flow], list[Flow]]]:
+        """Gains that pass the losses of their shape. With no gains, a loss from an empty state."""
+        for flows in self.network.by_shape.values():
+            losses = [flow for flow in flows if not flow.gain]
+            gains = [flow for flow in flows if flow.gain and flow.carriers]
+            if self._excess(gains, losses):  # most shapes balance, and need no closer look
+                moved = [flow for flow in gains if self._is_a_move(flow)]
+                if excess := self._excess(moved, losses):
+                    yield excess, [f for f in losses if f.state in f.carriers]
+            yield from (([], [loss]) for loss in losses if self._drains_nothing(loss))
+
+    def _excess(self, gains: list[Flow], losses: list[Flow]) -> list[Flow]:
+        """The gains that pass the losses: at the file's values, or when some shares are 1."""
+        net = total(term for flow in [*gains, *losses] for term in flow.terms.items())
+        if not gains or not net:
+            return []
+        if not any(base.op == "add" for product in net for base in powers(product)):
+            if over := [product for product, x in net.items() if x > 0 and _left(net, product) > 0]:
+                return [f for f in gains if any(divides(k, p) for k in f.terms for p in over)]
+        elif lone := [f for f in gains if not any(is_share(f, loss) for loss in losses)]:
+            return lone
+        point, rate = self.network.point, expression(net)
+        if all(name in self.network.model.values for name in ex.symbols(rate)):
+            gained = sum(point.float(flow.rate) for flow in gains)
+            if point.float(rate) > 1e-9 * gained and not any(map(self._converts, gains)):
+                return gains
+        return []
+
+    def _converts(self, gain: Flow) -> bool:
+        """Whether a ratio such as N₁/N₂ changes the unit between loss and gain."""
+        ratios = (powers(gain.root / loss.root) for loss in self.network.losses(gain))
+        return any(n < 0 and base.op == "symbol" for ratio in ratios for base, n in ratio.items())
+
+    def _is_a_move(self, gain: Flow) -> bool:
+        """Whether a gain has to come out of another state."""
+        network = self.network
+        if gain.state in self._tallies or network.remainders(gain):
+            return False
+        if gain.state in network.infected and set(gain.carriers) - network.infected:
+            return not network.forces or bool(network.losses(gain))  # a shut force may hold it
+        if gain.state in gain.carriers or self._is_birth(gain):
+            return False
+        return self._share_a_death_rate(gain) or not self._is_reservoir(gain.state)
+
+    @cached_property
+    def _tallies(self) -> set[str]:
+        """States that nothing depends on, and that only count what other states gain."""
+        network = self.network
+        idle = set(self.moves) - set(ex.states(*network.model.equations.values()))
+
+        def is_copy(flow: Flow) -> bool:
+            alike = network.by_shape[flow.shape]
+            others = [f for f in alike if f.gain and f.state not in idle]
+            surplus = flow in self._excess([flow, *others], [f for f in alike if not f.gain])
+            return surplus and any(is_share(flow, f) or is_share(f, flow) for f in others)
+
+        return {name for name in idle if all(map(is_copy, network.by_state[name]))}
+
+    @cached_property
+    def _birth_rates(self) -> set[Expr]:
+        """The rates at which a populated state gains from itself, or from several states alike."""
+        parents = defaultdict(set)
+        for flow in self.gains:
+            if flow.state in self.present and flow.root.op != "number":
+                parents[flow.state, flow.root].add(flow.carriers[0])
+        return {root for (name, root), own in parents.items() if len(own) > 1 or name in own}
+
+    def _is_birth(self, gain: Flow) -> bool:
+        network = self.network
+        if any(is_multiple(gain.root, rate) for rate in self._birth_rates):
+            return True
+        if network.donors(gain):
+            return False
+        own = [flow for flow in network.by_state[gain.state] if flow.gain]
+        if gain.state in network.infected:  # offspring that are born infected start again
+            later = distances(self.moves, [gain.state])
+            return gain.carriers[0] in later or any(f.carriers == [gain.state] for f in own)
+        bred = (f for f in own if f.carriers and f.carriers[0] in self.present)
+        is_young = gain.state in self.present and any(not network.donors(f) for f in bred)
+        return is_young and not self._share_a_death_rate(gain)
+
+    def _share_a_death_rate(self, gain: Flow) -> bool:
+        def exits(name: str) -> set[Expr]:
+            flows = self.network.by_shape.get(ex.state(name), ())
+            return {
+                f.root for f in flows if f.state == name and not f.gain and f.root.op != "number"
+            }
+
+        return any(exits(gain.state) & exits(name) for name in gain.carriers)
+
+    def _is_reservoir(self, name: str) -> bool:
+        """Whether a state holds something else than individuals: pathogens, antibodies, news."""
+        network, states = self.network, self.population[name]
+        if not network.infected.issuperset(states):
+            return len(states) == 1 and any(
+                not flow.gain for flow in network.by_state[name] if name in flow.carriers
+            )
+        gains = (flow for state in states for flow in network.by_state[state] if flow.gain)
+        return not any(set(flow.carriers) - network.infected for flow in gains)
+
+    def _drains_nothing(self, loss: Flow) -> bool:
+        """Whether a state loses a flow that does not vanish when the state is empty."""
+        network, name = self.network, loss.state
+        if name in ex.states(loss.shape) or not loss.carriers or len(self.population[name]) == 1:
+            return False
+        gains = [flow for flow in network.by_state[name] if flow.gain]
+        if any(
+            loss in network.remainders(gain)
+            or gain.shape.dynamic is False
+            and is_multiple(gain.root, loss.root)
+            for gain in gains
+        ):
+            return False
+        others = (f for f in network.by_shape[loss.shape] if f.gain and not network.donors(f))
+        return not (name in self.present and any(is_share(flow, loss) for flow in others))
+
+
+def _left(net: Sum, product: Expr) -> float:
+    """A net coefficient where the parameters of one of its terms are 1, and all others are 0."""
+
+    def is_a_part(other: Expr) -> bool:
+        degree = sum(n for base, n in powers(product / other).items() if base.op == "symbol")
+        bare = other == ex.ONE and product != ex.ONE and abs(net[other]) != net[product]
+        return divides(other, product) and degree >= 0 and not bare
+
+    return float(sum(scale for other, scale in net.items() if is_a_part(other)))
