@@ -21,7 +21,7 @@ from r0check.method.settling import jacobian
 from r0check.method.spectral import Array
 from r0check.published import Entry
 
-MAX_STEPS, MAX_STATES = 5000, 200
+MAX_STEPS, MAX_MISFIT, MAX_STATES = 5000, 30, 200
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,8 @@ def _fit(judge: Judge, form: Form, meaning: Meaning) -> tuple[int, Form, Meaning
     room = np.array([[_room(entry.digits or "") for entry in row] for row in printed])
     point = judge.table if room.any() else judge.derived.generic
     ours, theirs = _numbers(form.rows, point), _printed(judge, printed, point)
-    cost, order = nearest_order(ours, theirs, room)
-    if cost and (turned := nearest_order(ours.T, theirs, room))[0] == 0:
+    cost, order = nearest_order(ours, theirs, room, MAX_MISFIT)
+    if cost and (turned := nearest_order(ours.T, theirs, room, 0))[0] == 0:
         order = turned[1]
     rows = [[form.rows[i][j] for j in order] for i in order]
     return cost, Form([form.states[i] for i in order], rows, form.note), meaning
@@ -106,8 +106,8 @@ def _room(digits: str) -> float:
     return 2 * leeway(digits) if "." in digits else 0
 
 
-def nearest_order(ours: Array, theirs: Array, room: Array) -> tuple[int, list[int]]:
-    """Rows and columns of `ours` that best give `theirs`, by branch and bound within a budget.
+def nearest_order(ours: Array, theirs: Array, room: Array, most: int) -> tuple[int, list[int]]:
+    """Rows and columns of `ours` that best give `theirs`, with a misfit of at `most` so much.
 
     A misplaced zero counts twice. Where no row is left out, another order than the given one
     must halve the misfit: a few slips are likelier than a chance fit.
@@ -123,22 +123,22 @@ def nearest_order(ours: Array, theirs: Array, room: Array) -> tuple[int, list[in
         across, down = ours[state, [*order, state]], ours[order, state]
         return misfit(across, (k, slice(k + 1))) + misfit(down, (slice(k), k))
 
-    size, steps = len(theirs), count()
-    best = misfit(ours[:size, :size], (slice(size), slice(size))), list(range(size))
-    allowed = best[0] / 2 if size == len(ours) else best[0]
-
-    def extend(cost: int, order: list[int]) -> None:
-        nonlocal best
+    def extend(order: list[int], spare: int) -> list[int] | None:
         if len(order) == size:
-            best = cost, order
-            return
-        choices = [(added(order, s), s) for s in range(len(ours)) if s not in order]
-        for more, state in sorted(choices):
-            if cost + more < best[0] and cost + more <= allowed and next(steps) < MAX_STEPS:
-                extend(cost + more, [*order, state])
+            return order
+        choices = sorted((added(order, s), s) for s in range(len(ours)) if s not in order)
+        for more, state in choices:
+            affordable = more <= spare and next(steps) < MAX_STEPS
+            if affordable and (whole := extend([*order, state], spare - more)):
+                return whole
+        return None
 
-    extend(0, [])
-    return best
+    size, steps = len(theirs), count()
+    as_given = misfit(ours[:size, :size], (slice(size), slice(size)))
+    for allowed in range(min(most + 1, (as_given + 2) // 2 if size == len(ours) else as_given)):
+        if order := extend([], allowed):
+            return allowed, order
+    return as_given, list(range(size))
 
 
 def _lines(judge: Judge, form: Form, meaning: Meaning) -> Iterator[Line]:
