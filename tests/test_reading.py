@@ -105,7 +105,7 @@ SAME = {
     ),
     **{
         mark: (file(PLAIN, f"(b {mark} + 1)/g"), file(PLAIN, "(b*S + 1)/g"))
-        for mark in ("S^0", "S⁰", "S*", "S∗", "S^*", "S^{*}", "S^{0}", "S°", "S(0)")
+        for mark in ("S^0", "S**0", "S⁰", "S*", "S∗", "S^*", "S^{*}", "S^{0}", "S°", "S(0)")
     },
     "a star before a minus": (file(PLAIN, "b*S*-g"), file(PLAIN, "b*S - g")),
     "a star before a slash": (file(PLAIN, "b*S*/g"), file(PLAIN, "b*S/g")),
@@ -230,4 +230,4 @@ def test_other_kinds_are_refused_by_name(cause):
 
 
 def test_a_rate_may_be_named_like_noise():
-    assert "dB" in read(file("B = 1 - dB*B; W = 1 - dW*W; I = B*I - I"))[0].parameters
+    assert "dB" in read(file("B = 1 - dB*B; SW = 1 - dW*SW; I = B*I - I"))[0].parameters

@@ -16,7 +16,7 @@ _TOKEN = re.compile(
         | '[^'\n]*' | "(?:\\.|[^"\\\n])*")
       | "(?P<wrapped>[^"=]*)(?<!\\)" | [“„”](?P<curly>[^"“„”=]*)[“”"] | [‘’](?P<single>[^‘’"=]*)’
       | ^[^\S\n]{0,200}+(?P<key>[^\s=\#"'“”‘’\[\]{,][^\n=\#"“”]{0,200}+)(?==)
-      | (?P<space>[^\S\n ]) | (?P<minus>[−–]) | (?P<escaped>\\["])""",
+      | (?P<fence>^```\w*$) | (?P<space>[^\S\n ]) | (?P<minus>[−–]) | (?P<escaped>\\["])""",
     re.VERBOSE | re.MULTILINE | re.DOTALL,
 )
 _BACKSLASH = re.compile(  # what TOML does mean by one: a tab or a new line only before no command
@@ -101,7 +101,9 @@ def _repair(token: re.Match[str]) -> str:
     kind = str(token.lastgroup)
     if kind in ("wrapped", "curly", "single"):
         return f'"""{token[kind]}"""' if "\n" in token[kind] else f'"{token[kind]}"'
-    return {"key": f'"{token[kind].strip()}"', "space": " ", "minus": "-"}.get(kind, token[0])
+    return {"key": f'"{token[kind].strip()}"', "space": " ", "minus": "-", "fence": ""}.get(
+        kind, token[0]
+    )
 
 
 def _explain(message: str, lines: list[str]) -> str:

@@ -17,7 +17,7 @@ MAX_NESTING, MAX_FACTORS, MAX_NAME, MAX_POWER = 100, 1000, 200, 5000
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _FUNCTIONS = {name.lower(): name for name in (*ex.FUNCTIONS, "sqrt")} | {"ln": "log"}
 _ZERO, _STAR = re.compile(ZERO_MARK), re.compile(STAR_MARK)
-_STAR_OR_TIMES = re.compile(r"(?<!\s)\*(?=-)")
+_IF_PRINTED = re.compile(r"(?<!\s)\*(?=-)|\*\*0(?![\d.])")  # in a rate, these are arithmetic
 _ARGUMENTS = re.compile(rf"[(\[]\s*({WORD}(?:\s*,\s*{WORD})*)\s*[)\]]")
 _SHIFT = re.compile(rf"[(\[]\s*({WORD})\s*[-+]")
 
@@ -152,7 +152,7 @@ class Formula(Tokens):
         called = self.token in _CLOSING or name in ("sqrt", "ln", "exp", "log", "Max", "Min")
         if called and name.lower() in _FUNCTIONS and name not in self.names.declared:
             return self.function(_FUNCTIONS[name.lower()], start)
-        if self.token in ("^", "*", "°", "(") and (marked := self.marked(name)):
+        if self.token in ("^", "*", "**", "°", "(") and (marked := self.marked(name)):
             return marked
         if self.token in ("(", "["):
             return self.applied(name, word, start)
@@ -162,10 +162,11 @@ class Formula(Tokens):
         """S^0 and S*: the name that the file has for it, else a state at its equilibrium."""
         mark = self.ahead(_ZERO) or self.ahead(_STAR)
         if not (mark or self.is_rate):
-            mark = self.ahead(_STAR_OR_TIMES) if self.meaning(name).dynamic else None
+            mark = self.ahead(_IF_PRINTED) if self.meaning(name).dynamic else None
         if not mark:
             return None
-        shown, suffix = (f"{name}*", "star") if "*" in mark[0] else (f"{name}^0", "0")
+        is_zero = "0" in mark[0] or mark[0] == "°"
+        shown, suffix = (f"{name}^0", "0") if is_zero else (f"{name}*", "star")
         own = self.names.respelled(f"{name}_{suffix}")
         if not self.names.is_known(own):
             if self.meaning(name).dynamic:
@@ -173,7 +174,7 @@ class Formula(Tokens):
                 self.at_rest.append(shown)
             elif mark[0] == "*" and (self.is_rate or not name[0].isupper()):
                 return None  # a product that lacks a factor, or has a signed one
-            elif suffix == "0" and re.search(rf"\b{re.escape(name)}\^[12]\b", self.text):
+            elif is_zero and re.search(rf"\b{re.escape(name)}\^[12]\b", self.text):
                 return None  # the first term of a series
         self.skip(mark)
         self.names.read[shown] = f"{name} at equilibrium" if own == name else own

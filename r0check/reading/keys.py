@@ -8,6 +8,7 @@ from r0check.errors import InputError
 from r0check.reading.spelling import WORD, plain, words
 from r0check.reading.unsupported import refuse_key
 
+MAX_KEY = 250
 _STATE = rf"(?P<word>{WORD})(?:\s*\(t\))?"
 _ORDER = r"\^\s*(?P<order>[({][^)}]+[)}]|[\d.]+|[α-ω](?:[_‿]\w)?|[^\W\d]\w*(?=\s))"
 _NEXT = r"(?P<clock>[tnk])\s*\+\s*(?:1|h|Δt|dt)"
@@ -20,7 +21,7 @@ _EQUATIONS = [
         ("unsaid", _STATE),
         ("step", rf"(?P<word>{WORD}?)[_‿]?[(\[{{]\s*{_NEXT}\s*[)\]}}]"),
         ("step", rf"(?P<word>{WORD}?)‿{_NEXT}"),
-        ("caputo", rf"(?:[_^]?\{{?[0Cc]?\}}?\s*)*D(?:[_‿]t)?{_ORDER}(?:[_‿]t)?\s*{_STATE}"),
+        ("caputo", rf"[_^{{}}0Cc\s]{{0,20}}D(?:[_‿]t)?{_ORDER}(?:[_‿]t)?\s*{_STATE}"),
         ("caputo", rf"d{_ORDER}\s*{_STATE}\s*/\s*dt\^.+"),
     ]
 ]
@@ -38,7 +39,8 @@ class Key:
 
 
 def read_key(table: str, key: str) -> Key:
-    text = plain(key).strip()
+    if len(text := plain(key).strip()) > MAX_KEY:
+        raise InputError(f"[{table}]: a key passes the limit of {MAX_KEY} characters.")
     if (table, key) in (("equations", "infected"), ("equations", "period")):
         raise InputError(f"{key} must stand above the first table, not inside [equations].")
     if table in ("equations", "new_infections"):

@@ -27,7 +27,7 @@ _FORMULAS = [
     (LOST_POWER, r"(?<![a-z_])(?P<name>e)-(?:\w*|\([^()]*\)) ?τ"),
     (INTEGRAL, r"∫|\\int|\b(?P<name>int|[Ii]ntegral|[Ii]ntegrate|quad)\s*[(\[]|\bint_\S+\^"),
     (PARTIAL, r"[∂∇]|\\partial|\\nabla|\b(?P<name>[Ll]aplacian|diff|grad|div)\s*\("),
-    (NOISE, r"(?<![a-z])d(?P<name>[WB]\w*?)\s*(?:\(t\)|/\s*dt|_t\b)|\)[\s*]*dt\b.*d[WB]"),
+    (NOISE, r"(?<![a-z])d(?P<name>[WB]\w*?)\s*(?:\(t\)|/\s*dt|_t\b)|\)[\s*]?dt\b.{0,200}d[WB]"),
     (NOISE, r"\b(?P<name>noise|randn?|rnorm|normal|wiener)\s*\(|\bd(?P<other>W)_?\d*\b"),
     (SWITCH, r"[<>≤≥]|\b(?P<name>if|ifelse|[Pp]iecewise|[Hh]eaviside|Dirac\w*|floor|mod)\s*\("),
 ]
@@ -43,7 +43,8 @@ def refuse_formula(text: str, declared: Collection[str]) -> None:
     for cause, pattern in _PATTERNS:
         for match in pattern.finditer(text):
             names = [name for name in match.groupdict().values() if name]
-            if not any(spelt in declared for n in names for spelt in (n, match[0])):
+            is_rate = cause == NOISE and any(d.endswith(tuple(names)) for d in declared)  # dW*SW
+            if not (is_rate or any(spelt in declared for n in names for spelt in (n, match[0]))):
                 raise InputError(cause)
 
 
