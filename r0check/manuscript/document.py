@@ -10,6 +10,7 @@ from typing import Any
 
 from r0check.errors import InputError
 from r0check.manuscript.indices import written_out
+from r0check.manuscript.limits import require_within
 from r0check.manuscript.spans import spans
 from r0check.manuscript.statements import Statement, statements
 from r0check.manuscript.tables import table_statements
@@ -27,7 +28,6 @@ from r0check.reading.latex_tokens import (
     tokenize,
 )
 
-MAX_MATHEMATICS = 1_000_000  # characters in spans that hold an equation
 MAX_TUPLES = 2000
 _TUPLE = re.compile(r"(?:\(|\\\{).*,.*(?:\)|\\\})", re.DOTALL)
 _EQUATION = re.compile(r"[=≈≡]|\\(?:approx|simeq|equiv|coloneqq|triangleq)")
@@ -56,14 +56,15 @@ class Document:
                 if change := left_side(row.sides[0]):
                     self.rows.append((change, row))
             self._claim(statement)
+        require_within("differential equations", len(self.rows))
         values, self.indices = table_statements(text)
         for statement in values:
             self._claim(statement)
 
     def _statements(self) -> list[Statement]:
         equations = [span for span in self.spans if _EQUATION.search(span.source)]
-        if sum(len(span.source) for span in equations) > MAX_MATHEMATICS:
-            raise InputError(f"the equations pass the limit of {MAX_MATHEMATICS:,} characters.")
+        require_within("characters in equations", sum(len(span.source) for span in equations))
+        require_within("equations", sum(span.source.count("=") for span in equations))
         read: list[Statement] = []
         for span in equations:
             try:

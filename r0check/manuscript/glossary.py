@@ -16,6 +16,7 @@ from r0check.reading.latex_tokens import Tokens, spell
 MAX_CLAIMS, MAX_DEPTH, CLOSE = 30, 12, 200
 DEFINING = r"\b(where|with|let|here|denot\w+|defin\w+|given by|writ\w+|shorthand|abbreviat\w+)\b"
 _DERIVING = rf"{CONDITION}|bifurcat|solv\w+|eigenvalue|endemic|critical|l[yi]apunov|rescal"
+_CUES = ("free", "dfe", "absence", "no ", "equi", "steady", "endemic")  # a quick test first
 _EQUILIBRIA = re.compile(
     r"(?i)(?P<free>(?<=[a-z])[- –]+free\b|\bdfe\b|absence of (?:the )?"
     r"(?:disease|infection)|no (?:disease|infection)|(?:uninfected|trivial) (?:equi|steady))"
@@ -25,6 +26,8 @@ _EQUILIBRIA = re.compile(
 
 def _last_state(statement: Statement) -> str:
     """Which equilibrium was last spoken of."""
+    if not any(word in statement.before.lower() for word in _CUES):
+        return ""
     mentions = list(_EQUILIBRIA.finditer(statement.before))
     return str(mentions[-1].lastgroup) if mentions else ""
 

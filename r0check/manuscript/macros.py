@@ -6,7 +6,7 @@ from typing import NamedTuple
 from r0check.errors import InputError, place
 from r0check.manuscript.text import Text
 
-MAX_EXPANSIONS, MAX_GROWTH, MAX_DEPTH, MAX_ARGUMENT = 300_000, 20_000_000, 50, 50_000
+MAX_EXPANSIONS, MAX_GROWTH, MAX_DEPTH, MAX_ARGUMENT = 200_000, 20_000_000, 50, 50_000
 _COMMAND = re.compile(r"\\(?:[a-zA-Z]+|.)")
 _DEFINITION = re.compile(
     r"\\(?P<new>(?:re)?newcommand|providecommand|DeclareRobustCommand|DeclareMathOperator)\*?\s*"

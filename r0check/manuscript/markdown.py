@@ -22,7 +22,7 @@ def read_markdown(data: bytes) -> Text:
     content = _SCRIPT.sub(r"$\1_{\2}$", content)
     for written, meant in _ENTITIES.items():
         content = content.replace(written, meant)
-    content = re.sub(r"^(?: ?>)+", "", content, flags=re.MULTILINE)
+    content = re.sub(r"^(?: ?>){1,8}", "", content, flags=re.MULTILINE)
     content = re.sub(r"(?<!\\)\\([_*])", r"\1", content)  # escaped to get past Markdown
     content = re.sub(r"(?<!\\)%", r"\\%", content)
     text = Text.numbered("\n\n".join(map(_with_pipes, content.split("\n\n"))))
@@ -38,7 +38,7 @@ def _unfenced(block: re.Match[str]) -> str:
 
 def _with_pipes(block: str) -> str:
     """A table that is aligned with spaces, as pandoc writes them, in the usual form."""
-    if not re.search(r"^ {0,8}-{3,}(?: {1,8}-{3,})+ *$", block, re.MULTILINE):
+    if not re.search(r"^ {0,8}-{3,}(?: {1,8}-{3,}){1,20} *$", block, re.MULTILINE):
         return block
     rows = (re.split(r" {2,}|(?<=-) (?=-)", line.strip()) for line in block.split("\n"))
     return "\n".join(f"|{'|'.join(cells)}|" for cells in rows)

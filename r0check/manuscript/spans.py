@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from r0check.manuscript.limits import require_within
 from r0check.manuscript.text import Text
 
 CONTEXT = 500  # characters of prose that are kept before a span
@@ -33,7 +34,8 @@ class Span:
 
 def spans(text: Text) -> Iterator[Span]:
     content, prose, position, gap = text.content, "", 0, 0
-    for opened, start, end, closed in _delimited(content):
+    for count, (opened, start, end, closed) in enumerate(_delimited(content)):
+        require_within("formulas", count)
         words = _words(content[position:opened])
         prose, gap = (prose + words)[-CONTEXT:], gap + len(words)
         source, position = content[start:end], closed

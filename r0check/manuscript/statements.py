@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from r0check.errors import InputError
 from r0check.manuscript.spans import Span
 from r0check.manuscript.text import Text
 from r0check.reading.latex_names import UPRIGHT
 from r0check.reading.latex_tokens import CLOSING, Token, Tokens, body, commands, spell, tokenize
 
+MAX_DISPLAY = 30_000
 _EQUALS = ("=", "≈")
 _ORDER = {*"<>≤≥≠∈→"} | commands("le leq leqslant ge geq geqslant lt gt ne neq in ll gg to sim")
 _LOGIC = {*"⇒⇔"} | commands(
@@ -50,6 +52,8 @@ class Statement:
 
 def statements(span: Span, text: Text) -> Iterator[Statement]:
     """Raises InputError where the span is no valid LaTeX."""
+    if len(span.source) > MAX_DISPLAY:
+        raise InputError(f"it passes the limit of {MAX_DISPLAY:,} characters.")
     source = re.sub(r"(?<=\d)\{,\}(?=\d)", "  ,", span.source)  # of the same length
     tokens = list(_flat(tokenize(source), source))
     for words, sides, relations, trail in _chains(_outside_brackets(tokens)):

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import groupby
 
 from r0check.errors import InputError
+from r0check.manuscript.limits import require_within
 from r0check.manuscript.spans import Span
 from r0check.manuscript.statements import Statement
 from r0check.manuscript.text import Text
@@ -14,7 +16,6 @@ MAX_CELL = 400
 UNIT = r"(?:day|week|month|year|yr|hour|daily|annual)"
 Row = tuple[int, list[str]]  # where it starts, and its cells
 _EDGE = re.compile(r"\\(begin|end)\{(?:tabular[x*y]?|longtable|tabu|tblr|xltabular)\}")
-_PIPES = re.compile(r"(?:^.*\|.*(?:\n|\Z)){2,}", re.MULTILINE)
 _RULES = re.compile(
     r"\\(?:hline|[a-z]*rule(?:\(\w*\))?(?:\{[^{}]*\})?|cline\{[^{}]*\}|end[a-z]*(?:head|foot)"
     r"|addlinespace|(?:noalign|rowcolor|cellcolor|label)\{[^{}]*\}|centering|small)|^\s*\[-?[\d.]+\w+\]"
@@ -31,9 +32,16 @@ _INDICES = re.compile(r"(?i)sensitivity ind|elasticit|prcc")
 def table_statements(text: Text) -> tuple[list[Statement], list[Statement]]:
     """Those that give a value or a meaning, and those that give a sensitivity index."""
     values, indices = list[Statement](), list[Statement]()
-    for start, end, rows in [*_tabulars(text.content), *_pipe_tables(text.content)]:
+    tables = [*_tabulars(text.content), *_pipe_tables(text.content)]
+    require_within("cells in tables", sum(len(row[1]) for *_, rows in tables for row in rows))
+    for start, end, rows in tables:
         span = Span("", start, end, "", "", 0)
-        rows = _upright([(at, [_NOISE.sub(" ", c).strip() for c in cells]) for at, cells in rows])
+        rows = _upright(
+            [
+                (at, [_NOISE.sub(" ", c[: 2 * MAX_CELL]).strip() for c in cells])
+                for at, cells in rows
+            ]
+        )
         header = next((cells for _, cells in rows[:3] if _is_header(cells)), [])
         caption = _caption(text.content, start, end)
         of_indices = bool(_INDICES.search(caption + " ".join(header)))
@@ -77,6 +85,7 @@ def _tabulars(content: str) -> Iterator[tuple[int, int, list[Row]]]:
 
 def _rows(content: str, start: int, end: int) -> Iterator[Row]:
     cells, depth, row, first = list[str](), 0, start, True
+    count = 0
     marks = re.compile(r"\\(?:begin|end)\b|\\\\|\\tabularnewline|\\.|[{}&]|\Z")
     for mark in marks.finditer(content, start, end):
         depth += (mark[0] in ("{", r"\begin")) - (mark[0] in ("}", r"\end"))
@@ -88,16 +97,15 @@ def _rows(content: str, start: int, end: int) -> Iterator[Row]:
             row, start, first = mark.start() if len(cells) == 1 else row, mark.end(), False
             if mark[0] != "&":
                 yield row, cells
-                cells = []
+                cells, count = [], count + len(cells)
+                require_within("cells in tables", count)
 
 
 def _pipe_tables(content: str) -> Iterator[tuple[int, int, list[Row]]]:
-    for table in _PIPES.finditer(content):
-        lines = [line for line in re.finditer(".+", table[0]) if line[0].strip("|:- ")]
-        rows = [
-            (table.start() + line.start(), line[0].strip().strip("|").split("|")) for line in lines
-        ]
-        yield table.start(), table.end(), rows
+    for piped, run in groupby(re.finditer(".+|\n\n", content), lambda line: "|" in line[0]):
+        if piped and len(lines := [line for line in run if line[0].strip("|:- ")]) > 1:
+            rows = [(line.start(), line[0].strip().strip("|").split("|")) for line in lines]
+            yield lines[0].start(), lines[-1].end(), rows
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from r0check.errors import InputError, place
+from r0check.manuscript.limits import require_within
 from r0check.manuscript.macros import Macros
 from r0check.manuscript.text import Text, line_breaks
 from r0check.reading.files import decode, read_bytes
@@ -43,7 +44,7 @@ def _visible(data: bytes) -> str:
 class _Folder:
     def __init__(self, main: Path) -> None:
         self.root = main.resolve().parent
-        self.inputs = self.size = 0
+        self.inputs = self.size = self.line_count = 0
         self.gaps: list[str] = []
         self.packages: list[str] = []
 
@@ -53,8 +54,10 @@ class _Folder:
         if self.size > MAX_TOTAL:
             raise InputError(f"with its inputs, the manuscript passes {MAX_TOTAL // 10**6} MB.")
         prefix = f"{chain[-1].relative_to(self.root).as_posix()}, " if chain[1:] else ""
-        lines = []
-        for number, line in enumerate(_visible(data).split("\n"), 1):
+        content, lines = _visible(data), []
+        self.line_count += content.count("\n")
+        require_within("lines", self.line_count)
+        for number, line in enumerate(content.split("\n"), 1):
             where, start = f"{prefix}line {number}", 0
             for command in _INPUT.finditer(line):
                 lines.append((line[start : command.start()], where))

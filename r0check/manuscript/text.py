@@ -5,6 +5,8 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from r0check.manuscript.limits import require_within
+
 
 @dataclass
 class Text:
@@ -14,6 +16,7 @@ class Text:
 
     @classmethod
     def numbered(cls, content: str, unit: str = "line") -> "Text":
+        require_within("lines", content.count("\n"))
         return cls(content, [f"{unit} {n}" for n in range(1, content.count("\n") + 2)])
 
     @cached_property
