@@ -6,19 +6,19 @@ from dataclasses import replace
 from itertools import chain
 
 from r0check.algebra import expression as ex
-from r0check.algebra.evaluate import Point, same
+from r0check.algebra.evaluate import same
 from r0check.algebra.expression import ONE, ZERO, Expr
 from r0check.algebra.printing import brief
-from r0check.judging.causes import CONVENTIONS, WORDS
-from r0check.judging.sampling import Sampler
+from r0check.judging.causes import WORDS
+from r0check.judging.formula import FormulaVerdict
 from r0check.method.indexed.slopes import mapped, opened
 from r0check.method.indexed.system import (
-    System,
     REDUCTIONS,
     Cells,
     Range,
     Ref,
     Subscript,
+    System,
     parts,
     reduction,
 )
@@ -31,11 +31,12 @@ Search = Callable[[Editor, Expr, Scope], Iterator[Edit]]
 
 
 class Slips:
-    def __init__(self, template: Expr, cells: Cells, sampler: Sampler, apart: Point) -> None:
-        """`apart` is a point at which the formula is not R0."""
+    def __init__(self, template: Expr, cells: Cells, verdict: FormulaVerdict) -> None:
+        assert verdict.point, "the formula differs from R0 there"
         self.template, self.cells, self.system = template, cells, cells.system
-        self.derived, self.points = sampler.derived, [apart, *sampler.points(6)]
-        self.points += sampler.corners(self.derived.R0)
+        self.derived, self.conventions = verdict.sampler.derived, verdict.conventions
+        self.points = [verdict.point, *verdict.sampler.points(6)]
+        self.points += verdict.sampler.corners(self.derived.R0)
 
     def find(self) -> tuple[str, Expr] | None:
         """The slip in words, and the formula without it."""
@@ -52,14 +53,18 @@ class Slips:
             with suppress(ZeroDivisionError):
                 written = self.derived.at(self.cells.written(mended, {}, self.derived.model))
                 if convention := self._fits(written):
-                    apart = "" if convention == "agrees" else f"; apart from that, it is {WORDS[convention]}"
+                    apart = (
+                        ""
+                        if convention == "agrees"
+                        else f"; apart from that, it is {WORDS[convention]}"
+                    )
                     return words + apart, mended
                 if (work := work + min(written.size, 5000)) > WORK:
                     break
         return None
 
     def _fits(self, e: Expr) -> str | None:
-        for convention, exponent in CONVENTIONS.items():
+        for convention, exponent in self.conventions.items():
             target = self.derived.R0**exponent
             checks = (same(point(e), point(target)) for point in self.points)
             if next(checks) and False not in checks:
@@ -70,8 +75,12 @@ class Slips:
         """Edits of the formula, and of the definitions that only it uses."""
         yield from search(editor, self.template, ())
         model = self.derived.model
-        in_model = {self.cells.family(e.data) for e in ex.nodes(model.equations.values()) if e.op == "name"}
-        own = {key: rule for key, rule in self.system.definitions.items() if key.family not in in_model}
+        in_model = {
+            self.cells.family(e.data) for e in ex.nodes(model.equations.values()) if e.op == "name"
+        }
+        own = {
+            key: rule for key, rule in self.system.definitions.items() if key.family not in in_model
+        }
         for key, rule in own.items():
             for words, new in search(editor, rule, tuple(key.indices)):
                 edited = replace(self.system, definitions=own | {key: new})
@@ -131,7 +140,9 @@ class Slips:
         body, over = parts(e)
         twins = [i for i in scope if self.system.labels(i) is self.system.labels(over.over)]
         relations = ("!=", "<", "<=", ">", ">=")
-        ranges = [Range(over.over, r, Subscript(i)) for i in twins if i != over.over for r in relations]
+        ranges = [
+            Range(over.over, r, Subscript(i)) for i in twins if i != over.over for r in relations
+        ]
         for right in (r for r in [Range(over.over), *ranges] if r != over):
             words = f"it has a wrong index, since a {e.op} over {over} should run over {right}"
             yield words, reduction(e.op, body, right)

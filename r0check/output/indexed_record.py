@@ -109,7 +109,8 @@ def by_index(result: dict[str, Any], derived: NextGeneration) -> dict[str, Any]:
     """`result` is the record that a model without indices would have."""
     summary = summarise(derived)
     result = result | {
-        "r0": result["r0"] | _R0(summary),
+        **_split(summary),
+        "r0": result["r0"] | (_formula(summary) or _matrix(summary)),
         "disease_free": _disease_free(summary, result["disease_free"]),
         "sensitivity": summary.sensitivity(),
         "groups": {
@@ -117,19 +118,31 @@ def by_index(result: dict[str, Any], derived: NextGeneration) -> dict[str, Any]:
             for index, groups in summary.drivers.items()
         },
     }
-    if summary.plan:
-        result["new_infections"] = _texts(summary.plan.split)
     return dict(_bracketed(result, summary))
+
+
+def split_by_index(derived: NextGeneration) -> dict[str, Any]:
+    """What the record of another split can say with indices."""
+    summary = Summary(derived)
+    return _split(summary) | _formula(summary)
 
 
 def _texts(rules: Rules) -> dict[str, str]:
     return {str(key): Text()(rule) for key, rule in rules.items()}
 
 
-def _R0(summary: Summary) -> dict[str, Any]:
+def _split(summary: Summary) -> dict[str, Any]:
+    return {"new_infections": _texts(summary.plan.split)} if summary.plan else {}
+
+
+def _formula(summary: Summary) -> dict[str, Any]:
     if formula := summed_formula(summary):
         where = _texts(definitions_in(summary.system, formula))
         return {"formula": Text()(formula), "latex": RuleLatex()(formula), "where": where}
+    return {}
+
+
+def _matrix(summary: Summary) -> dict[str, Any]:
     if summary.large and summary.generation and len(summary.generation[0]) <= MAX_MATRIX:
         states, K = summary.generation
         return {"matrix": {"states": states, "entries": None, "where": {}, "values": K.tolist()}}

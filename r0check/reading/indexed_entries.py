@@ -3,16 +3,17 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from r0check.errors import InputError, place
-from r0check.method.indexed.system import Ref, System
+from r0check.method.indexed.system import Family, Ref, System
 from r0check.reading.families import Families, read_indices
 from r0check.reading.indexed_values import POSITIVE, Values
 from r0check.reading.keys import read_key
-from r0check.reading.parameters import read_range
+from r0check.reading.parameters import Bounds, read_range
 from r0check.reading.spelling import Names, plain, words
 from r0check.reading.subscripts import Subscripts
 
@@ -133,13 +134,20 @@ class Entries:
                     -math.inf if low is None else float(low),
                     math.inf if high is None else float(high),
                 )
-        replaced = {entry.key.family for entry in self.settings if is_whole(entry.key)}
-        kept = [entry for entry in self.tables["parameters"] if entry.key.family not in replaced]
-        for entry in (entry for entry in [*kept, *self.settings] if entry.key.subscripts):
-            with place(entry.where):
-                if entry.key.family in self.ruled:
-                    raise InputError("this is a state or a definition, not a parameter.")
-                self.values.assign(entry.key, entry.value, bounds.get(entry.key.family, POSITIVE))
+        settings = [entry for entry in self.settings if entry.key.subscripts]
+        replaced = {entry.key.family for entry in settings if is_whole(entry.key)}
+        for entry in (entry for entry in self.tables["parameters"] if entry.key.subscripts):
+            with suppress(InputError) if entry.key.family in replaced else nullcontext():
+                self._assign(entry, bounds)
+        self.values.keep({entry.key.family for entry in settings})
+        for entry in settings:
+            self._assign(entry, bounds)
+
+    def _assign(self, entry: Entry, bounds: Mapping[Family, Bounds]) -> None:
+        with place(entry.where):
+            if entry.key.family in self.ruled:
+                raise InputError("this is a state or a definition, not a parameter.")
+            self.values.assign(entry.key, entry.value, bounds.get(entry.key.family, POSITIVE))
 
 
 def is_whole(key: Ref) -> bool:

@@ -89,8 +89,10 @@ class _Writer:
     def read(self) -> tuple[WrittenOut, Published]:
         if self.size() > MAX_WRITTEN:
             raise InputError(f"written out, the formulas pass the limit of {MAX_WRITTEN:,} names.")
-        entries, data = self.entries, self._data()
-        settings = {e.frame[0]: e.value for e in entries.settings if not e.key.subscripts}
+        entries = self.entries
+        values, settings = entries.values.written(self.cells)
+        data = self._data(values)
+        settings |= {e.frame[0]: e.value for e in entries.settings if not e.key.subscripts}
         try:
             model, published = read_model(data, settings)
         except InputError as error:
@@ -103,10 +105,9 @@ class _Writer:
         templates.add_rules()
         return written, replace(published, template=templates.of_R0(published))
 
-    def _data(self) -> dict[str, Any]:
+    def _data(self, values: dict[str, Any]) -> dict[str, Any]:
         """The tables of a plain model file."""
         data, tables = dict(self.entries.data), self.entries.tables
-        values = self.entries.values.written(self.cells)
         for table in "equations", "definitions":
             self._require_every_cell(table)
         data |= {table: self._table(tables[table]) for table in RULES if table in data}

@@ -28,7 +28,15 @@ class Values:
     def __init__(self, system: System, names: Names, folder: Path) -> None:
         self.system, self.names, self.folder = system, names, folder
         self.typed: dict[Family, NDArray[Any]] = {}
+        self.typed_before: dict[Family, NDArray[Any]] = {}
         self.notes: list[str] = []
+
+    def keep(self, families: set[Family]) -> None:
+        """Remember the file's own numbers, to which a printed value belongs, before any are set."""
+        for family in families & self.typed.keys():
+            if not np.isnan(self.system.tables[family]).all():
+                self.system.before[family] = self.system.tables[family].copy()
+                self.typed_before[family] = self.typed[family].copy()
 
     def assign(self, key: Ref, given: Any, bounds: Bounds) -> None:
         """Give a whole table, or the cells that the literal subscripts of `key` pick."""
@@ -86,32 +94,32 @@ class Values:
         for pick, among in (np.nanargmin, table), (np.nanargmax, table), (np.nanargmin, sizes):
             cell = np.unravel_index(pick(among), table.shape)
             try:
-                read_value(self._text(family, cell), self.names, bounds)
+                read_value(_text(table, self.typed[family], cell), self.names, bounds)
             except InputError as error:
                 raise InputError(f"cell {[int(i) + 1 for i in cell]}: {error}") from None
 
-    def _text(self, family: Family, cell: tuple[Any, ...]) -> Any:
-        typed = self.typed[family][cell]
-        return (
-            repr(float(self.system.tables[family][cell])).removesuffix(".0")
-            if typed is None
-            else typed
-        )
-
-    def written(self, cells: Cells) -> dict[str, Any]:
-        """The values of the cells that are written out. `cells` learns which are unlinked."""
-        values = {}
+    def written(self, cells: Cells) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The file's values and the settings, by cell. `cells` learns which are unlinked."""
+        values, settings = {}, {}
         for family, table in self.system.tables.items():
             own = {name: tuple(g - 1 for g in cell) for name, cell in cells.of(family).items()}
+            before = self.system.before.get(family, table)
+            typed = self.typed_before.get(family, self.typed[family])
             for name, cell in own.items():
-                if table[cell] == 0 and self.system.is_square(family):
+                if table[cell] == before[cell] == 0 and self.system.is_square(family):
                     cell = cell if len(own) == table.size else _strongest_like(table, *cell)
                     if table[cell] == 0:
                         cells.unlinked.add(name)
                         continue
-                if not np.isnan(table[cell]):
-                    values[name] = self._text(family, cell)
-        return values
+                if not np.isnan(before[cell]):
+                    values[name] = _text(before, typed, cell)
+                if before[cell] != table[cell] and not np.isnan(table[cell]):
+                    settings[name] = _text(table, self.typed[family], cell)
+        return values, settings
+
+
+def _text(table: NDArray[np.float64], typed: NDArray[Any], cell: tuple[Any, ...]) -> Any:
+    return repr(float(table[cell])).removesuffix(".0") if typed[cell] is None else typed[cell]
 
 
 def _strongest_like(table: NDArray[np.float64], i: int, j: int) -> tuple[int, ...]:

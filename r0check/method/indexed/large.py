@@ -110,7 +110,9 @@ class OnArrays:
     @property
     def cost(self) -> int:
         """Roughly the arithmetical operations that one value takes."""
-        return 3_000_000 + 2 * sum(self.derived.numbers.F.sizes.values()) ** 3 // 10
+        plan = self.derived.plan
+        states = sum(math.prod(plan.system.shape(f)) for f in plan.infected + plan.unknown)
+        return (30_000_000 if plan.unknown else 10_000_000) + states**3 // 20
 
     def partials(self, args: Sequence[float]) -> list[float]:
         numbers = self.derived.numbers_at(tuple(args))
@@ -131,9 +133,10 @@ class ArrayGeneration(NextGeneration):
         self.others = list(others)
         self.model, self.small, self.system = model, small, model.cells.system
         self.order, self.generic, self.notes = [], generic(model), []
-        self.F, self.V, self.K_S, self.new_infections = {}, {}, None, {}
+        self.F, self.V, self.K_S = {}, {}, None
         self.equilibrium, self.names = DiseaseFree(), model.parameters
         self.plan = Plan(small, model.miniature.cells)
+        self.new_infections = {str(k): e for k, e in self.plan.split.items() if not e.is_zero()}
         self.numbers_at = lru_cache(2)(self._numbers_at)
         radius = OnArrays("rho_K", self, lambda numbers: numbers.R0, Numbers.change_in_R0)
         self.R0 = Expr("numeric", list(map(ex.symbol, self.names)), radius)

@@ -126,6 +126,7 @@ class System:
     tables: dict[Family, Array] = field(default_factory=dict)  # NaN for a cell without a value
     ranges: dict[Family, tuple[float, float]] = field(default_factory=dict)  # of tables
     linked: set[Family] = field(default_factory=set)  # tables that come from other files
+    before: dict[Family, Array] = field(default_factory=dict)  # the file's, of those that are set
 
     def labels(self, index: str) -> Groups:
         """Those of an index. One with a prime, as b', runs over the groups of b."""
