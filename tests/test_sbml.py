@@ -89,6 +89,14 @@ def amounts(model):
         species.setHasOnlySubstanceUnits(True)
 
 
+def ward(model):
+    compartment = model.createCompartment()
+    compartment.setId("ward")
+    compartment.setSize(0.25)
+    compartment.setConstant(True)
+    model.getSpecies("R").setCompartment("ward")
+
+
 def local_rate(model):
     parameter = model.getReaction(1).getKineticLaw().createLocalParameter()
     parameter.setId("b")
@@ -153,6 +161,11 @@ KNOWN = {
     ),
     "a running total": ({"reactions": "-> S: L; S -> R: m*S; S -> I: b*S*I; I ->: g*I"}, 4, ""),
     "concentrations": ({"edit": larger_town}, 0.18, "S = 9"),
+    "a move to a smaller compartment": (
+        {"reactions": "S -> I: b*S*R; I -> R: g*I; R ->: L*R", "edit": ward},
+        0.225,
+        "as an amount",
+    ),
     "amounts": ({"edit": amounts}, 1.8, "S = 90"),
     "a boundary species": (
         {"reactions": BIRTHS + SIR, "edit": lambda m: m.getSpecies(0).setBoundaryCondition(True)},

@@ -34,7 +34,7 @@ class _Reader:
             raise InputError("the model has no reaction or rate rule that changes anything.")
         self.network, self.names = network, network.names
         self.start = Start(network, self.numbers(settings))
-        starts = {key: self.start.number(self.start.after_events(key)) for key in network.states}
+        starts = {key: self.start.state(key) for key in network.states}
         self.initial = {self.names[key]: x for key, x in starts.items() if x is not None}
         self.notes: list[str] = []
         self.read({name: value or RARE for name, value in self.initial.items()})
@@ -141,6 +141,8 @@ class _Reader:
             notes.append(
                 f"Events change {listing(dict.fromkeys(used))}. R0 is for the values at time 0."
             )
+        if self.start.as_amounts:
+            notes.append("The compartments differ in size, so each species is read as an amount.")
         if "time" in met:
             notes.append("Some rates depend on time. R0 is for their values at time 0.")
         if "delay" in met:

@@ -123,6 +123,15 @@ class Start(_Meanings):
             armed = trigger is not None and event.getLevel() > 2 and not trigger.getInitialValue()
             if armed and self.value(self.formula(trigger)):
                 self.fire(event)
+        # Between compartments of different sizes, what one state loses is gained only as an amount.
+        sizes = {key: self.size(key) for key in network.changes if network.is_concentration(key)}
+        self.as_amounts = sizes if len(set(sizes.values())) > 1 else {}
+
+    def size(self, species: str) -> Expr:
+        return self.after_events(self.network.species[species].getCompartment())
+
+    def state(self, key: str) -> Fraction | None:
+        return self.number(self.after_events(key) * self.as_amounts.get(key, ONE))
 
     def fire(self, event: Element) -> None:
         if event.isSetDelay() and self.value(self.formula(event.getDelay())):
@@ -179,6 +188,9 @@ class Equations(_Meanings):
 
     def define(self, key: str) -> Expr:
         network, name = self.network, self.network.names.get(key)
+        if key in self.start.as_amounts:
+            size = self.meaning(network.species[key].getCompartment())
+            return ex.state(network.names[key]) / size
         if key in network.changes or key in network.rate_rules:
             return ex.state(network.names[key])
         if key in network.clocks:
@@ -228,7 +240,8 @@ class Equations(_Meanings):
                     f"species {key} is a concentration in a compartment whose size changes, "
                     "which is not supported."
                 )
-            scale /= size
+            if key not in self.start.as_amounts:
+                scale /= size
         return ex.add(
             *(
                 ex.mul(self.count(reference) * sign, self.meaning(reaction), scale)
