@@ -90,8 +90,10 @@ class Expander:
         if e.op == "number":
             return total([(ONE, e.data)])
         if e.op == "exp" and e.size < MAX_FACTORED:
-            parts = self(e.args[0]).items()
-            return {ex.mul(*(ex.call("exp", x * ex.number(scale)) for x, scale in parts)): 1}
+            parts = [
+                (x * ex.number(abs(k)), 1 if k > 0 else -1) for x, k in self(e.args[0]).items()
+            ]
+            return {ex.mul(*(ex.call("exp", x) ** side for x, side in parts)): 1}
         if not e.args or e.size > MAX_FACTORED:
             return {e: 1}
         if base is e or not isinstance(n, int) or abs(n) > MAX_POWER:

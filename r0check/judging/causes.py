@@ -62,6 +62,9 @@ class Causes:
         return bool(self.sampler.same(a, b, self.point)) and holds(a, b, self.sampler)
 
     def of_R0(self, conventions: Mapping[str, Expr]) -> str | None:
+        for name in CONVENTIONS.keys() - conventions.keys():
+            if self.fits(self.derived ** CONVENTIONS[name], self.printed):
+                return f"it is {WORDS[name]}, which no way of counting generations gives here"
         for search in self._by_branch, self._simple, self._thorough:
             for convention, exponent in conventions.items():
                 if cause := search(self.derived**exponent):

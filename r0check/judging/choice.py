@@ -122,6 +122,6 @@ def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
             )
     elif unmatched := [flow for flow, kind in default.new_flows.items() if kind == UNMATCHED]:
         yield (
-            f"No state loses {in_words(default.network.assemble(unmatched))}, so that counts as "
-            "new infection. If it is meant as a transition, give [new_infections]."
+            f"The gain of {in_words(default.network.assemble(unmatched))} is no state's loss, so "
+            "it counts as new infection. If it is meant as a transition, give [new_infections]."
         )

@@ -46,6 +46,7 @@ class FormulaVerdict:
         self.verdict, self.proof, self.point = "none", None, None
         self.printed = ex.ZERO if printed is None else sampler.derived.at(printed)
         self.aside = ""  # what another split or equilibrium has to say
+        self.unbalanced = False  # whether the infected states' equations are in doubt
         self.mended_template: Expr | None = None  # of an indexed model, with its sums
         if printed is None:
             return
@@ -167,12 +168,17 @@ class FormulaVerdict:
             cause = cause or "it is not a real number at the point below"
         if self.holds_if:
             yield f"The published formula holds only if {listing(map(str, self.holds_if))}."
-            yield "If the paper assumes that, put it in [definitions]."
+            gaps = [self.sampler.derived.value(r.left - r.right) for r in self.holds_if]
+            if any(gaps):
+                yield "The file's values do not satisfy that exactly."
+            yield "If the paper assumes it, put it in [definitions]."
             yield f"Otherwise it differs from R0: {cause}." if cause else "Otherwise it is not R0."
         elif cause:
             yield f"The published formula differs from R0: {cause}."
         else:
             yield "The published formula differs from R0. No single slip was found to explain it."
+        if self.unbalanced:
+            yield "The equations do not balance, so the slip may be in them and not in the formula."
         if self.strangers:
             verb = "are" if len(self.strangers) > 1 else "is"
             yield f"{listing(self.strangers)} {verb} not in the model."

@@ -24,13 +24,15 @@ def imbalances(derived: NextGeneration) -> list[Imbalance]:
     if derived.model.discrete or not (network := derived.small_network):
         return []
     present = {name for name, e in derived.equilibrium.values.items() if not e.is_zero()}
+    present -= {*derived.equilibrium.counters}
     unequal = islice(Balance(network, present).unequal(), MOST)
     return [_described(network, gains, losses) for gains, losses in unequal]
 
 
 def _described(network: Network, gains: list[Flow], losses: list[Flow]) -> Imbalance:
     gained, lost = network.assemble(gains), network.assemble(losses)
-    taken = listing(f"{name} loses {brief(ex.gather([-e]))}" for name, e in lost.items())
+    amounts = {name: brief(ex.gather([-e])) for name, e in lost.items()}
+    taken = listing(f"{name} loses {amount}" for name, amount in amounts.items())
     if not gains:
         return Imbalance(list(lost), f"{taken}, even when {listing(lost)} is empty.")
     given = listing(f"{name} gains {brief(e)}" for name, e in gained.items())
@@ -45,7 +47,7 @@ def _described(network: Network, gains: list[Flow], losses: list[Flow]) -> Imbal
     if not lost:
         return Imbalance(states, f"{given}, and no state loses a term like that. {_UNLESS}")
     if any(map(network.losses, gains)):
-        return Imbalance(states, f"{given}, but only {taken}: the gains can pass the loss.")
+        return Imbalance(states, f"{given}, which can be more than is lost: {taken}.")
     return Imbalance(states, f"{given}, but {taken}, which is another rate. {_UNLESS}")
 
 

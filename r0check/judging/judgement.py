@@ -46,6 +46,8 @@ class Judgement:
         self.matrices.explain()
         self.statements += beside_r0(self.published, self.formula)
         self.imbalances = imbalances(self.derived)
+        doubted = {name for imbalance in self.imbalances for name in imbalance.states}
+        self.formula.unbalanced = not doubted.isdisjoint(self.model.infected)
         self.warnings += [imbalance.explanation for imbalance in self.imbalances]
         self.failures = self.sampler.failures()
         self.warnings += [f"{assumption} fails: {why}" for assumption, why in self.failures]

@@ -38,29 +38,40 @@ class Relation:
 
 @dataclass(frozen=True)
 class _Guess:
-    """Relations that stand or fall together, and the values that they give some parameters."""
+    """A relation, solved for one of its parameters."""
 
-    relations: tuple[Relation, ...]
-    values: tuple[tuple[Expr, Expr], ...]
+    relation: Relation
+    parameter: Expr
+    value: Expr
 
 
 def relations(pairs: Pairs, sampler: Sampler) -> list[Relation]:
     """The fewest under which every pair is equal, or none."""
     roots = [e for pair in pairs for e in pair]
     controls = _controls(pairs, sampler)
-    guesses = [*_totals(roots, sampler), *_shares(roots, sampler)]
+    guesses = [*_totals(roots, sampler), *_shares(pairs, sampler)]
     sets = (list(chosen) for size in range(4) for chosen in combinations(guesses, size))
     for chosen in islice(sets, WORK // len(ex.nodes(roots))):
-        if (controls or chosen) and _mends([*controls, *chosen], pairs, sampler):
+        if (
+            (controls or chosen)
+            and _are_apart(chosen)
+            and _mends([*controls, *chosen], pairs, sampler)
+        ):
             for control in list(controls):
                 fewer = [other for other in controls if other != control]
                 controls = fewer if _mends([*fewer, *chosen], pairs, sampler) else controls
-            return [relation for guess in [*chosen, *controls] for relation in guess.relations]
+            return [guess.relation for guess in [*chosen, *controls]]
     return _of_the_table(pairs, sampler)
 
 
+def _are_apart(guesses: list[_Guess]) -> bool:
+    """Shares of one whole are not shares of another."""
+    names = [ex.symbols(guess.relation.left) for guess in guesses if guess.relation.right == ONE]
+    return sum(map(len, names)) == len(set().union(*names))
+
+
 def _mends(guesses: list[_Guess], pairs: Pairs, sampler: Sampler) -> bool:
-    point, changes = sampler.derived.generic, [pair for guess in guesses for pair in guess.values]
+    point, changes = sampler.derived.generic, [(g.parameter, g.value) for g in guesses]
     for old, new in changes:
         point = point.moved({old.data: point.float(new)})
     values = [(point.float(a), point.float(b)) for a, b in pairs]
@@ -91,29 +102,33 @@ def _totals(roots: list[Expr], sampler: Sampler) -> Iterator[_Guess]:
                     ratio = Ratio(size)
                     top, bottom = map(ratio.expression, (ratio.numerator, ratio.denominator))
                     relation = Relation(N, top) if bottom == ONE else Relation(top, bottom * N)
-                    yield _Guess((relation,), ((N, size),))
+                    yield _Guess(relation, N, size)
 
 
-def _shares(roots: list[Expr], sampler: Sampler) -> Iterator[_Guess]:
-    """Parameters that divide one rate among states, or that the values or the formula complete."""
-    network, values = sampler.derived.small_network, sampler.model.values
-    used = list(map(ex.symbol, ex.symbols(*roots)))
-    groups: list[list[Expr]] = []
+def _shares(pairs: Pairs, sampler: Sampler) -> Iterator[_Guess]:
+    """Parameters that add up to 1, unless the paper's values say that they do not."""
+    values, groups = sampler.model.values, {frozenset(g): g for g in _wholes(pairs, sampler)}
+    for *others, last in (group for key, group in groups.items() if len(key) == len(group) > 1):
+        known = [values[e.data] for e in (*others, last) if e.data in values]
+        if sum(known) < 1.02 and (len(known) <= len(others) or sum(known) > 0.98):
+            yield _Guess(Relation(ex.add(*others, last), ONE), last, ONE - ex.add(*others))
+
+
+def _wholes(pairs: Pairs, sampler: Sampler) -> Iterator[list[Expr]]:
+    """Those that divide one rate among states, and q on one side with 1 - p on the other."""
+    network = sampler.derived.small_network
+    sides = [[pair[i] for pair in pairs] for i in (0, 1)]
+    used = list(map(ex.symbol, ex.symbols(*sides[0], *sides[1])))
     for flows in network.by_shape.values() if network else ():
         rates = [ex.coefficient(flow.root)[1] for flow in flows if flow.gain]
         for whole in dict.fromkeys(ex.shared_factor(pair) for pair in combinations(rates[:8], 2)):
             if whole != ONE:
-                groups.append([part for rate in rates if (part := rate / whole) in used])
-    rests = [e for e in ex.nodes(roots) if ONE in ex.terms(e) and e.op == "add"]
-    for taken in (ex.terms(ONE - rest) for rest in rests):
-        groups += [[*taken, other] for other in used if {*taken} <= {*used} - {other}]
-    known = [e for e in used[:40] if 0 < values.get(e.data, 0) < 1]
-    groups += [[p, q] for p, q in combinations(known, 2) if values[p.data] + values[q.data] == 1]
-    for group in {
-        frozenset(group): group for group in groups if len({*group}) == len(group) > 1
-    }.values():
-        *others, last = group
-        yield _Guess((Relation(ex.add(*group), ONE),), ((last, ONE - ex.add(*others)),))
+                yield [share for rate in rates if (share := rate / whole) in used]
+    for side in sides:
+        inside = ex.nodes(side)
+        absent = [e for e in used if e not in inside]
+        for taken in (ex.terms(ONE - e) for e in inside if e.op == "add" and ONE in e.args):
+            yield from ([*taken, other] for other in absent if {*taken} <= {*used})
 
 
 def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
@@ -131,7 +146,7 @@ def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
 
     absent = [name for name in ex.symbols(*(a for a, _ in pairs)) if name not in printed]
     symbols = [ex.symbol(name) for name in absent[:20] if is_control(name)]
-    return [_Guess((Relation(u, ZERO),), ((u, ZERO),)) for u in symbols]
+    return [_Guess(Relation(u, ZERO), u, ZERO) for u in symbols]
 
 
 def _of_the_table(pairs: Pairs, sampler: Sampler) -> list[Relation]:

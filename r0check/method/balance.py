@@ -123,18 +123,21 @@ class Balance:
     def _drains_nothing(self, loss: Flow) -> bool:
         """Whether a state loses a flow that does not vanish when the state is empty."""
         network, name = self.network, loss.state
-        if name in ex.states(loss.shape) or not loss.carriers or len(self.population[name]) == 1:
+        if name in ex.states(loss.shape) or not loss.carriers:
             return False
         gains = [flow for flow in network.by_state[name] if flow.gain]
-        if any(
-            loss in network.remainders(gain)
-            or gain.shape.dynamic is False
-            and is_multiple(gain.root, loss.root)
-            for gain in gains
-        ):
+        inflows = [term for gain in gains if not gain.shape.dynamic for term in gain.terms]
+        if any(loss in network.remainders(gain) for gain in gains):
             return False
-        others = (f for f in network.by_shape[loss.shape] if f.gain and not network.donors(f))
-        return not (name in self.present and any(is_share(flow, loss) for flow in others))
+        if any(is_multiple(inflow, loss.root) for inflow in inflows):  # as in θ (N - I)
+            return False
+        others = [flow for flow in network.by_shape[loss.shape] if flow is not loss]
+        if name in self.present and any(f.gain and is_share(f, loss) for f in others):
+            return False  # births that go to another state
+        if len(self.population[name]) > 1:
+            return True
+        vanishing = total(term for flow in others for term in flow.terms.items())
+        return name not in self.present and vanishing != loss.terms  # or else it is the total
 
 
 def _left(net: Sum, product: Expr) -> float:
