@@ -208,6 +208,30 @@ def test_a_fixed_infectious_period_is_simulated_from_its_history(paper):
     assert [nb.simulate(paper(text, b=R0 / 4)).grows for R0 in (0.95, 1.05)] == [False, True]
 
 
+LATENT = file(
+    "S = 1 - S - b*(1 + e*cos(t))*S*I; E = b*(1 + e*cos(t))*S*I - a*E; I = a*E - (g - h*sin(t))*I",
+    infected="E I",
+    parameters="b = 0.5; a = 0.2; g = 0.1; e = 0.5; h = 0.05",
+)
+
+
+@pytest.mark.parametrize(
+    ("rate", "verdict"),
+    [("b*(1 + e*cos(t))", "agrees"), ("b", "agrees"), ("b*(1 + cos(t))", "differs")],
+)
+def test_a_printed_matrix_may_hold_the_seasons_or_their_average(check, rate, verdict):
+    result = check(f'{LATENT}\nF = [[0, "{rate}"], [0, 0]]\nV = [["a", 0], ["-a", "g - h*sin(t)"]]')
+    assert [s["verdict"] for s in result["statements"]] == [verdict, "agrees"]
+    assert result["statements"][0]["reaches_r0"] is None or verdict == "agrees"
+    assert list(result["new_infections"]) == ["E"]
+
+
+def test_a_fixed_latent_period_balances(check):
+    text = "S = 1 - S - b*S*I; E = b*S*I - b*S(t-d)*I(t-d); I = b*S(t-d)*I(t-d) - g*I"
+    result = check(file(text, "b/g", "E I"))
+    assert (result["verdict"], result["imbalances"]) == ("agrees", [])
+
+
 WARNED = {
     "delayed loss": file("I = b*I - g*I(t - tau)", new_infections="I = b*I"),
     "unstable even without infection": file(

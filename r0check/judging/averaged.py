@@ -7,6 +7,7 @@ from r0check.judging.compare import compare
 from r0check.judging.sampling import Sampler
 from r0check.method import spectral
 from r0check.method.derivation import NextGeneration
+from r0check.method.linear import Matrix
 
 _POWERS = {"": ONE, "the square of ": number(2), "the square root of ": HALF}
 
@@ -36,6 +37,15 @@ def averaged_value(matches: Callable[[float | None], bool], derived: NextGenerat
     if derived.averaged and matches(derived.value(derived.averaged)):
         return f"The number matches R0 of the time-averaged system{_sides(derived)}."
     return None
+
+
+def seasonal_matrix(name: str, derived: NextGeneration) -> Matrix | None:
+    """F or V as a function of t. A state stands for its disease-free value, as it does in print."""
+    if not derived.seasons or name not in ("F", "T", "V", "Sigma"):
+        return None
+    F, V = derived.seasons.matrices(derived.new_infections)
+    matrix, sign = F if name in ("F", "T") else V, -1 if name == "Sigma" else 1
+    return {i: {j: derived.at(e) * sign for j, e in row.items()} for i, row in matrix.items()}
 
 
 def _sides(derived: NextGeneration) -> str:

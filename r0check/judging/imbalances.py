@@ -7,6 +7,7 @@ from r0check.algebra import expression as ex
 from r0check.algebra.printing import brief
 from r0check.errors import listing
 from r0check.method.balance import Balance
+from r0check.method.delays import held
 from r0check.method.derivation import NextGeneration
 from r0check.method.flows import Flow, Network
 
@@ -21,7 +22,9 @@ class Imbalance:
 
 def imbalances(derived: NextGeneration) -> list[Imbalance]:
     """Of a map there are none: its steps hold those who stay, and not what is lost."""
-    if derived.model.discrete or not (network := derived.small_network):
+    # A map's losses, and those at the end of a fixed time, do not show in the rates that are cut.
+    hidden = derived.model.discrete or any(map(held, derived.model.written.values()))
+    if hidden or not (network := derived.small_network):
         return []
     present = {name for name, e in derived.equilibrium.values.items() if not e.is_zero()}
     present -= {*derived.equilibrium.counters}

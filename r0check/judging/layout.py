@@ -16,6 +16,7 @@ from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import ZERO, Expr
 from r0check.algebra.graph import distances
 from r0check.errors import listing, place
+from r0check.method.averages import is_seasonal
 from r0check.method.derivation import NextGeneration
 from r0check.method.linear import Matrix, numbers
 from r0check.method.spectral import Array
@@ -42,6 +43,7 @@ class Placed:
     transposed: bool = False
     sign: int = 1
     is_vector: bool = False  # then `rows` is its Jacobian
+    seasonal: Entries | None = None  # as printed, where that holds t. `rows` is then its average
 
     @property
     def is_square(self) -> bool:
@@ -178,6 +180,9 @@ class Placer:
                     for row in slopes
                 ]
             matrix = Placed(name, rows, states, layout.transposed and not is_vector, 1, is_vector)
+            if derived.seasons and is_seasonal(*(e for row in rows for e in row if e)):
+                average = [[e and derived.seasons.average(e) for e in row] for row in rows]
+                matrix = replace(matrix, rows=average, seasonal=rows)
             yield from [matrix, replace(matrix, sign=-1)] if name in SIGNED else [matrix]
 
     def _placings(self, name: str, size: int, order: list[str]) -> list[States]:

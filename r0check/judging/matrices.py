@@ -1,6 +1,7 @@
 """Verdicts on printed matrices: which entries differ, as formulas or as numbers."""
 
 import math
+from dataclasses import replace
 from decimal import Decimal
 from itertools import zip_longest
 
@@ -8,6 +9,7 @@ from r0check.algebra.evaluate import same
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing, place
+from r0check.judging.averaged import seasonal_matrix
 from r0check.judging.compare import compare, require_settled
 from r0check.judging.formula import Counterexample, FormulaVerdict
 from r0check.judging.layout import Layout, Placed, Placer, at_point
@@ -74,6 +76,8 @@ class Matrices:
 
     def _judged(self, printed: Placed) -> Statement:
         name = printed.name
+        if printed.seasonal:
+            return self._through_the_seasons(replace(printed, rows=printed.seasonal))
         whole = name == "K" and len(printed.states) == len(self.order)
         due = printed.due(self.derived.matrix("K_L" if whole else name))
         statement = compare_entries(name, due, printed.rows, self.sampler)
@@ -87,6 +91,12 @@ class Matrices:
             words = " ".join([*printed.remarks(self.order), statement.explanation])
             statement.explanation = words.strip()
         return statement
+
+    def _through_the_seasons(self, printed: Placed) -> Statement:
+        if (ours := seasonal_matrix(printed.name, self.derived)) is None:
+            why = "It changes with the seasons, and R0 does not follow from it at any one time."
+            return Statement(printed.name, "undecided", why, reaches_r0=None)
+        return compare_entries(printed.name, printed.due(ours), printed.rows, self.sampler)
 
     def _has_the_radius(self, statement: Statement) -> bool:
         rows, R0 = statement.printed, self.derived.R0
@@ -146,6 +156,8 @@ class Matrices:
 
     def explain(self) -> None:
         slips = {n: self.placed[n] for n, s in self.statements.items() if s.differences}
+        if self.derived.seasons:  # R0 is not the radius of any chain of these matrices
+            slips = {}
         trace = Trace({name: m for name, m in slips.items() if not m.is_numeric}, self.formula)
         for name, statement in self.statements.items():
             if statement.verdict == "differs":

@@ -20,8 +20,17 @@ def kind(network: Network, gain: Flow) -> str:
         return TRANSITION
     if healthy or not infected:
         return TRANSITION if _is_crowding(network, gain, healthy) else CONTACT
+    if _only_swings(network, gain):
+        return TRANSITION
     order = sum(n for base, n in powers(gain.shape).items() if base.op == "state")
     return TRANSITION if network.model.discrete or order > 1 else UNMATCHED
+
+
+def _only_swings(network: Network, gain: Flow) -> bool:
+    """Whether a gain is the seasonal part of its state's own loss, as in -(g - a sin t) I."""
+    gains = [f for f in network.by_shape[gain.shape] if f.gain and f.state == gain.state]
+    waves = [any(base.op in ex.WAVES for base in powers(flow.root)) for flow in gains]
+    return gain.carriers == [gain.state] and all(waves)
 
 
 def _meets_a_remainder(network: Network, gain: Flow) -> bool:
