@@ -57,6 +57,7 @@ class Causes:
     def __init__(self, derived: Expr, printed: Expr, point: Point, sampler: Sampler) -> None:
         self.derived, self.printed, self.point, self.sampler = derived, printed, point, sampler
         self.mended: Expr | None = None  # the printed formula with the cause taken away
+        self.convention = "differs"  # and the verdict that it would then get
 
     def fits(self, a: Expr, b: Expr) -> bool:
         return bool(self.sampler.same(a, b, self.point)) and holds(a, b, self.sampler)
@@ -68,6 +69,7 @@ class Causes:
         for search in self._by_branch, self._simple, self._thorough:
             for convention, exponent in conventions.items():
                 if cause := search(self.derived**exponent):
+                    self.convention = convention
                     rest = f"; apart from that, it is {WORDS[convention]}"
                     return cause if convention == "agrees" else cause + rest
         return self._power()

@@ -32,7 +32,7 @@ def under_best_split(default: Judgement) -> Judgement:
         best = _searched(default, best)
     equals = [other for other in natural if faults(other) == faults(best)]
     if best in equals and best.formula.verdict == "differs":  # one slip may be all that is wrong
-        best = next((other for other in equals if other.formula.cause), best)
+        best = min(equals, key=lambda other: _FAULT.get(other.formula.mends_to, 0))
     point, R0 = default.derived.generic, best.derived.R0
     best.other_splits = [o.derived for o in equals if not point.vanishes(o.derived.R0 - R0)]
     best.warnings += _remarks(best, default.derived)
@@ -103,6 +103,18 @@ def _progressions(judgement: Judgement) -> list[str]:
     ]
 
 
+def _hidden_contacts(derived: NextGeneration, default: NextGeneration) -> list[str]:
+    """The states whose infections by contact with the healthy a split counts as transitions."""
+    contacts = (flow for flow in default.new_flows if {*flow.carriers} - default.network.infected)
+    hidden = (
+        flow.state
+        for flow in contacts
+        for name in flow.carriers
+        if name in default.F[flow.state] and name not in derived.F[flow.state]
+    )
+    return list(dict.fromkeys(hidden))
+
+
 def in_words(rates: dict[str, Expr]) -> str:
     return listing((f"{brief(rate)} into {name}" for name, rate in rates.items()), 5)
 
@@ -111,10 +123,16 @@ def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
     if best.derived is not default:
         value = default.value(default.R0)
         usual = "" if value is None else f", which gives R0 = {value:.6g},"
+        fit = "comes closer to" if best.contradicted else "fits"
         yield (
-            f"The default split{usual} does not fit what was published. This other valid split is "
-            f"used: its new infections are {in_words(best.derived.new_infections)}."
+            f"Another valid split than the default{usual} {fit} what was published. This other "
+            f"valid split is used: its new infections are {in_words(best.derived.new_infections)}."
         )
+        if hidden := _hidden_contacts(best.derived, default):
+            yield (
+                f"That split counts infections into {listing(hidden)} as transitions, as a type "
+                "reproduction number does. It keeps the threshold, but not the value, of R0."
+            )
         if states := dict.fromkeys(_progressions(best)):
             yield (
                 f"That split counts progression into {listing(states)} as infection. It keeps the "

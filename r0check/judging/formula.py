@@ -16,7 +16,7 @@ from r0check.judging.compare import compare, relative_gap, require_settled, same
 from r0check.judging.conventions import conventions
 from r0check.judging.relations import Relation, relations
 from r0check.judging.sampling import Sampler
-from r0check.judging.strangers import DEFINE, meaning, require_defined, strangers
+from r0check.judging.strangers import DEFINE, meaning, require_defined, strangers, undefined
 
 THRESHOLD = {
     True: "The threshold survives: in every test, both cross 1 at the same point.",
@@ -110,6 +110,11 @@ class FormulaVerdict:
         return averaged_formula(self.printed, self.sampler) or self._causes.of_R0(self.conventions)
 
     @property
+    def mends_to(self) -> str:
+        """The verdict once the cause is taken away."""
+        return self._causes.convention if self.cause else self.verdict
+
+    @property
     def mended(self) -> Expr | None:
         return self._causes.mended if self.cause and not self.aside else None
 
@@ -143,7 +148,7 @@ class FormulaVerdict:
                 raise InputError(f"{name} is not in the model. {hint} {DEFINE}")
         valued = all(name in self.sampler.model.values for name in self.strangers)
         if not self.cause and (not valued or self._agrees_at_own_values(1e-2)):
-            raise InputError(f"the model has no {listing(self.strangers)}. {DEFINE}")
+            raise undefined(self.strangers)
 
     def _agrees_at_own_values(self, within: float) -> bool:
         a, b = map(self.sampler.derived.value, (self.R0, self.printed))

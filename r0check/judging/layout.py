@@ -46,8 +46,14 @@ class Placed:
     seasonal: Entries | None = None  # as printed, where that holds t. `rows` is then its average
 
     @property
-    def is_square(self) -> bool:
-        return {len(self.rows), *map(len, self.rows)} == {len(self.states)}
+    def columns(self) -> States:
+        """Spare rows come with spare columns, or without."""
+        needed: States = [state for state in self.states if state]
+        return needed if len(self.rows[0]) == len(needed) else self.states
+
+    @property
+    def has_its_shape(self) -> bool:
+        return list(map(len, self.rows)) == [len(self.columns)] * len(self.states)
 
     @property
     def is_numeric(self) -> bool:
@@ -58,9 +64,9 @@ class Placed:
         rows: Entries = []
         for i, a in enumerate(self.states):
             rows.append([])
-            for j, b in enumerate(self.states):
+            for j, b in enumerate(self.columns):
                 row, column = (b, a) if self.transposed else (a, b)
-                spare = (self.is_square and self.rows[i][j]) or ZERO
+                spare = (self.has_its_shape and self.rows[i][j]) or ZERO
                 rows[-1].append(
                     matrix.get(row, {}).get(column, ZERO) * self.sign if row and column else spare
                 )
@@ -69,15 +75,17 @@ class Placed:
     def numbers(self, order: list[str], point: Point) -> Array:
         """In the method's own layout, with NaN for what is illegible or left out."""
         values, full = at_point(self.rows, point) * self.sign, np.full((len(order),) * 2, math.nan)
-        printed = [i for i, state in enumerate(self.states) if state]
+        rows, columns = (
+            [i for i, s in enumerate(side) if s] for side in (self.states, self.columns)
+        )
         ours = [order.index(state) for state in self.states if state]
-        full[np.ix_(ours, ours)] = values[np.ix_(printed, printed)]
+        full[np.ix_(ours, ours)] = values[np.ix_(rows, columns)]
         return full.T if self.transposed else full
 
     def entries(self) -> Iterator[tuple[str, str, Expr]]:
         """The legible entries, by the states of their row and column in the method's own layout."""
         for a, row in zip(self.states, self.rows, strict=True):
-            for b, e in zip(self.states, row, strict=True):
+            for b, e in zip(self.columns, row, strict=True):
                 if a and b and e:
                     yield (b, a, e * self.sign) if self.transposed else (a, b, e * self.sign)
 
@@ -89,7 +97,8 @@ class Placed:
         if self.sign < 0:
             yield "It is printed with the opposite sign, as Σ is for V."
         if spare := [str(i) for i, state in enumerate(self.states, 1) if not state]:
-            yield f"Not judged, as not among the infected states: row {listing(spare)}."
+            size = f"{len(self.rows)}×{1 if self.is_vector else len(self.rows[0])}"
+            yield f"It is {size}. Rows beyond the infected states are not judged: {listing(spare)}."
         if (own := [state for state in self.states if state]) != [s for s in order if s in own]:
             yield f"It is read in the order {', '.join(own)}."
 
@@ -149,7 +158,7 @@ class Placer:
 
     def misfit(self, matrix: Placed) -> float:
         """How many entries differ. Numbers are compared loosely here, and at the paper's values."""
-        if not matrix.is_square:
+        if not matrix.has_its_shape:
             return math.inf
         theirs = matrix.numbers(self.derived.order, self._points[matrix.is_numeric])
         ours = self.ours(matrix.is_numeric)[matrix.name]
@@ -159,7 +168,9 @@ class Placer:
         matrices = {}
         for name in self.published.matrices:
             with place(f"[published] {name}"):
-                matrices[name] = min(self._readings(name, layout), key=self.misfit)
+                best = min(self._readings(name, layout), key=self.misfit)
+                needed: States = [state for state in best.states if state]
+                matrices[name] = best if best.has_its_shape else replace(best, states=needed)
         return matrices
 
     def _readings(self, name: str, layout: Layout) -> Iterator[Placed]:
@@ -171,12 +182,11 @@ class Placer:
             slopes = [linearise(e, derived.at, derived.model.ranges) if e else None for e in cells]
         else:
             rows = [[e and derived.at(e) for e in row] for row in rows]
-        is_square = is_vector or all(len(row) == len(rows) for row in rows)
         size = len(cells) if is_vector else len(rows)
-        for states in self._placings(name, size if is_square else 0, layout.order):
+        for states in self._placings(name, size, layout.order):
             if is_vector:
                 rows = [
-                    [None if row is None else row.get(s or "", ZERO) for s in states]
+                    [None if row is None else row.get(s, ZERO) for s in states if s]
                     for row in slopes
                 ]
             matrix = Placed(name, rows, states, layout.transposed and not is_vector, 1, is_vector)
@@ -205,7 +215,7 @@ class Placer:
     def orders(self, plain: Layout) -> Iterator[list[str]]:
         """Orders of the states in which all of the matrices would agree, or one of them."""
         order = self.derived.order
-        full = [m for m in self.placed(plain).values() if m.is_square and m.states == order]
+        full = [m for m in self.placed(plain).values() if m.has_its_shape and m.states == order]
         layers = [
             (self.ours(False)[m.name], m.numbers(order, self.derived.generic))
             for m in full

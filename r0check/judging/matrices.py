@@ -83,11 +83,11 @@ class Matrices:
         statement = compare_entries(name, due, printed.rows, self.sampler)
         if statement.differences and printed.is_numeric:
             self._as_numbers(statement)
-        reduced = name == "K" and not printed.is_square
+        reduced = name == "K" and not printed.has_its_shape
         if (reduced or printed.transposed and name[0] == "K") and self._has_the_radius(statement):
             words = "It is laid out in another way than ours, and has R0 as its spectral radius."
             return Statement(name, "agrees", words, "numeric", derived=due, printed=printed.rows)
-        if printed.is_square:
+        if printed.has_its_shape:
             words = " ".join([*printed.remarks(self.order), statement.explanation])
             statement.explanation = words.strip()
         return statement

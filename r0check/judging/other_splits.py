@@ -37,7 +37,7 @@ class OtherSplits:
 
     def __init__(self, sampler: Sampler, published: Published, placed: dict[str, Placed]) -> None:
         self.derived, self.published = sampler.derived, published
-        self.placed = {name: matrix for name, matrix in placed.items() if matrix.is_square}
+        self.placed = {name: matrix for name, matrix in placed.items() if matrix.has_its_shape}
         self.order, network = self.derived.order, self.derived.network
         self.points = [self.derived.point.moved(published.table), *sampler.points(6)]
         self.movable: list[Flow] = []

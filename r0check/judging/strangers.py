@@ -70,6 +70,9 @@ def require_explained(pairs: Sequence[tuple[Expr, Expr]], sampler: Sampler) -> N
                 asked[name] = guess
     if asked:
         hints = listing(f"{name} = {brief(e)}" for name, e in asked.items() if e)
-        hint = f" It would fit with {hints}." if hints else ""
-        define = DEFINE.replace("it stands", "each stands") if len(asked) > 1 else DEFINE
-        raise InputError(f"the model has no {listing(asked)}.{hint} {define}")
+        raise undefined(list(asked), f" It would fit with {hints}." if hints else "")
+
+
+def undefined(names: list[str], hint: str = "") -> InputError:
+    define = DEFINE.replace("it stands", "each stands") if len(names) > 1 else DEFINE
+    return InputError(f"the model has no {listing(sorted(names))}.{hint} {define}")

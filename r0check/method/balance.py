@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from r0check.algebra import expression as ex
@@ -56,7 +57,7 @@ class Balance:
     def _is_a_move(self, gain: Flow) -> bool:
         """Whether a gain has to come out of another state."""
         network = self.network
-        if gain.state in self._tallies or network.remainders(gain):
+        if gain.state in self._tallies or network.remainders(gain) or network.is_crowding(gain):
             return False
         if gain.state in network.infected and set(gain.carriers) - network.infected:
             return not network.forces or bool(network.losses(gain))  # a shut force may hold it
@@ -72,9 +73,14 @@ class Balance:
 
         def is_copy(flow: Flow) -> bool:
             alike = network.by_shape[flow.shape]
-            others = [f for f in alike if f.gain and f.state not in idle]
+            others = [f for f in alike if f.gain and f is not flow]
+            if not any(
+                f.state not in idle and (is_share(flow, f) or is_share(f, flow)) for f in others
+            ):
+                return False
+            taken = [replace(f, terms={k: -x for k, x in f.terms.items()}) for f in others]
             surplus = flow in self._excess([flow, *others], [f for f in alike if not f.gain])
-            return surplus and any(is_share(flow, f) or is_share(f, flow) for f in others)
+            return surplus and not self._excess([flow], taken)
 
         return {name for name in idle if all(map(is_copy, network.by_state[name]))}
 
@@ -87,11 +93,17 @@ class Balance:
                 parents[flow.state, flow.root].add(flow.carriers[0])
         return {root for (name, root), own in parents.items() if len(own) > 1 or name in own}
 
+    @cached_property
+    def _exit_rates(self) -> set[Expr]:
+        """The rates at which individuals move between states."""
+        moved = (flow for flow in self.gains if flow.root.op != "number")
+        return {-flow.root for flow in moved if self.network.donors(flow)}
+
     def _is_birth(self, gain: Flow) -> bool:
         network = self.network
         if any(is_multiple(gain.root, rate) for rate in self._birth_rates):
             return True
-        if network.donors(gain):
+        if network.donors(gain) or -gain.root in self._exit_rates:
             return False
         own = [flow for flow in network.by_state[gain.state] if flow.gain]
         if gain.state in network.infected:  # offspring that are born infected start again

@@ -33,7 +33,8 @@ class Flow:
 
     @cached_property
     def rate(self) -> Expr:
-        return ex.gather([expression(self.terms)])
+        sign = 1 if self.gain else -1
+        return ex.gather([expression(self.terms) * sign]) * sign
 
     @property
     def value(self) -> Expr:
@@ -262,6 +263,14 @@ class Network:
             and divides(flow.shape, other.shape)
             and (is_multiple(other.root, flow.root) or _is_scaled(flow.root, other.root))
         ]
+
+    def is_crowding(self, gain: Flow) -> bool:
+        """Whether another state counts in it only as part of everybody, as in -(b - d) N I/K."""
+        others = [name for name in gain.carriers if name != gain.state]
+        if len(others) != 1 or len(gain.carriers) != 2:
+            return False
+        alike = self.by_shape.get(gain.shape / ex.state(others[0]) * ex.state(gain.state), ())
+        return any((flow.state, flow.root) == (gain.state, gain.root) for flow in alike)
 
     @cached_property
     def moves(self) -> dict[str, list[str]]:

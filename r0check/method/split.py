@@ -19,7 +19,7 @@ def kind(network: Network, gain: Flow) -> str:
     if network.donors(gain):
         return TRANSITION
     if healthy or not infected:
-        return TRANSITION if _is_crowding(network, gain, healthy) else CONTACT
+        return TRANSITION if network.is_crowding(gain) else CONTACT
     if _only_swings(network, gain):
         return TRANSITION
     order = sum(n for base, n in powers(gain.shape).items() if base.op == "state")
@@ -46,15 +46,6 @@ def _meets_a_remainder(network: Network, gain: Flow) -> bool:
         )
         for loss in network.remainders(gain)
     )
-
-
-def _is_crowding(network: Network, gain: Flow, healthy: list[str]) -> bool:
-    """Whether the healthy count in it only as part of everybody, as in -(b - d) N I/K."""
-    if len(healthy) != 1 or gain.state not in gain.carriers:
-        return False
-    among_itself = gain.shape / ex.state(healthy[0]) * ex.state(gain.state)
-    alike = network.by_shape.get(among_itself, ())
-    return any((flow.state, flow.root) == (gain.state, gain.root) for flow in alike)
 
 
 def negative_parts(network: Network, gain: Flow) -> list[Flow]:
