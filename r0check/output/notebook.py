@@ -16,6 +16,7 @@ from r0check.errors import InputError
 from r0check.judging.verification import Judgement
 from r0check.method.points import bounds
 from r0check.method.thresholds import doubts
+from r0check.output import notebook_beside as beside
 from r0check.output.markdown import MAX_LISTED, literal, table
 from r0check.output.notebook_kinds import ODE, SEASONS, of_kind
 from r0check.output.python import Python
@@ -27,10 +28,11 @@ CODE = {
     "small": """V_inverse = V_matrix.LUsolve(sp.eye(len(infected)))
 starts = [i for i in range(len(infected)) if any(F_matrix[i, :])]
 K_matrix = (F_matrix * V_inverse)[starts, starts]
-nb.show("V^{-1}", V_inverse)
-nb.show("K", K_matrix)""",
+nb.show("V^{-1}", V_inverse, infected)
+nb.show("K", K_matrix, [infected[i] for i in starts])""",
     "large": """# Inverting this V would swamp SymPy, so the package solves with it block by block.
-nb.show("K", derived.matrix("K"))""",
+starts = [x for i, x in enumerate(infected) if any(derived.matrix("F")[i, :])]
+nb.show("K", derived.matrix("K"), starts)""",
     "too large": """# K is too long to write out. Section 3 finds its spectral radius in numbers.
 print(f"F and V are {len(infected)}×{len(infected)}.")""",
     "no formula": 'print("It has no closed form. Section 3 gives its value.")',
@@ -67,13 +69,15 @@ def notebook(found: Judgement) -> Any:
             r"(?m)^@(\w+)\n", lambda line: line[0] if blanks[line[1]] else "", cell.source
         )
         cell.source = re.sub(r"@(\w+)", lambda blank: blanks[blank[1]], source).strip()
+    book.cells = [cell for cell in book.cells if cell.source]
     return book
 
 
 def _variables() -> set[str]:
     """The names that the notebook's own code uses."""
     cells = [c.source for c in jupytext.reads(TEMPLATE, "md:myst").cells if c.cell_type == "code"]
-    cells += [*CODE.values(), ODE["numeric"], SEASONS["numeric"], "equations, averaged, e"]
+    cells += [*CODE.values(), ODE["numeric"], SEASONS["numeric"], beside.UNCERTAINTY]
+    cells += ["equations, averaged, e"]
     trees = [ast.parse(re.sub(r"@\w+", "R_0", code)) for code in cells]
     return {node.id for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Name)}
 
@@ -93,6 +97,7 @@ class _Blanks:
             *self.derived.new_infections.values(),
             *self.model.disease_free.values(),
             *self.printed,
+            *beside.valued(found),
             found.published.R0 or ex.ZERO,
             self.model.period or ex.ZERO,
         ]
@@ -128,7 +133,7 @@ class _Blanks:
         for name, rows in published.matrices.items():
             lines = (", ".join(self.code(e) if e else "'?'" for e in row) for row in rows)
             items[repr(name)] = "[\n" + "".join(f"        [{line}],\n" for line in lines) + "    ]"
-        return _mapping(items)
+        return _mapping(items | beside.printed_items(self.found))
 
     def _table(self, parameters: list[str]) -> str:
         model = self.model
@@ -140,8 +145,13 @@ class _Blanks:
             for n in parameters
         ]
         rows = [[f"${latex_name(name)}$", *rest] for name, *rest in [*states, *values]]
-        more = f"\n\n… and {len(rows) - MAX_LISTED} more." * (len(rows) > MAX_LISTED)
+        more = f"\n\n… and {len(rows) - MAX_LISTED} more." if len(rows) > MAX_LISTED else ""
         return table(["Symbol", "Kind", "Value"], rows[:MAX_LISTED]) + more
+
+    def _size(self) -> str:
+        if len(self.derived.order) > 14 or self.derived.R0.size > 5000:
+            return "too large"
+        return "small" if max(map(len, self.derived.solver.blocks)) <= 3 else "large"
 
     def _simulation(self) -> str:
         """Where a delayed loss may break the threshold, the outcome is told, and not asserted."""
@@ -157,14 +167,13 @@ class _Blanks:
         model, derived, code, sampler = self.model, self.derived, self.code, self.found.sampler
         parameters = list(dict.fromkeys([*ex.symbols(*self.inputs), *model.parameters]))
         free = derived.equilibrium.free
-        if not ex.is_closed_form(*derived.equilibrium.values.values()) and derived.missing(
-            derived.R0
-        ):
+        missing = derived.missing(derived.R0)
+        if missing and not ex.is_closed_form(*derived.equilibrium.values.values()):
             raise InputError(
                 "a disease-free state without a formula needs every parameter's value."
             )
         point = sampler.points(1)[0]
-        own = point is derived.point and not derived.missing(derived.R0)
+        own = point is derived.point and not missing
         numbers = {
             code.name(name): repr(float(point.values[name])) for name in model.parameters + free
         }
@@ -174,14 +183,10 @@ class _Blanks:
             if n in model.ranges
         }
         closed = ex.is_closed_form(derived.R0)
-        cyclic = max(map(len, derived.solver.blocks))
-        size = "small" if len(derived.order) <= 14 and cyclic <= 3 else "large"
-        if len(derived.order) > 14 or derived.R0.size > 5000:
-            size = "too large"
         definitions = self._definitions(*self.inputs)
         return {
             "title": literal(model.name),
-            "source": f"Source: {literal(model.source)}" * bool(model.source),
+            "source": f"Source: {literal(model.source)}" if model.source else "",
             "symbol_table": self._table(parameters),
             "symbols": self._symbols(
                 [*model.equations, *parameters, *(["t"] if model.period else [])]
@@ -195,15 +200,17 @@ class _Blanks:
             "ranges": _mapping(ranges),
             "new_infections": self._by_state(derived.new_infections),
             "given": self._by_state(model.disease_free),
-            "next_generation": CODE[size],
+            "next_generation": CODE[self._size()],
             "formula": self._formula() if closed else CODE["no formula"],
             "stand_ins": "" if own else " Some values here are stand-ins.",
             "numbers": _mapping(numbers),
-            "agreement": CODE["agreement"] * (closed and not sampler.tolerated),
+            "agreement": CODE["agreement"] if closed and not sampler.tolerated else "",
             "simulation": self._simulation(),
             "sensitivity": CODE[
                 "sensitivity" if any(derived.sensitivity().values()) else "no sensitivity"
             ],
+            "intervals": beside.intervals(model),
+            "uncertainty": beside.UNCERTAINTY if model.uncertainty else "",
             "published": self._published(),
             "verdict": repr((self.found.formula.verdict, self.found.contradicted)),
         } | of_kind(derived, code)

@@ -48,7 +48,11 @@ print("The averaged R0 needs more values." if averaged is None else f"Averaged: 
 the disease-free cycle. With $F$ divided by $R_0$, its spectral radius must be 1.""",
     "numeric": """from scipy.integrate import solve_ivp
 
-at_values = derivations.from_odes(odes, infected, **tables | {"values": values})
+tables_here = tables | {
+    "values": {x: value for x, value in values.items() if x not in odes},
+    "disease_free": given | {x: value for x, value in values.items() if x in odes},
+}
+at_values = derivations.from_odes(odes, infected, **tables_here)
 radius, length = derivations.derive(at_values).value, float(sp.S(period).xreplace(values))
 first = nb.simulate(at_values, days=length, seed=1e-30).states
 start = [0 if x in infected else first[str(x)][0] for x in odes]
