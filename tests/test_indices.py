@@ -349,10 +349,13 @@ def test_shedding_may_be_a_transition(verify, way):
     result = verify(SHEDDING, way)
     assert result["r0"]["value"] == pytest.approx(2)
     assert [split["value"] for split in result["other_splits"]] == [pytest.approx(4)]
+    assert "xi*I[i] into W[i] is" in result["warnings"][0]
     formula = verify(SHEDDING + '\n[published]\nR0 = "Max(b*N[i]*xi/(g*(d + D)), i)"', way)
     value = verify(SHEDDING + '\n[published]\nvalue = "4.00"', way)
     assert formula["verdict"] == value["statements"][0]["verdict"] == "agrees"
     assert formula["r0"]["value"] == value["r0"]["value"] == pytest.approx(4)
+    for (warning,) in formula["warnings"], value["warnings"]:  # the three groups kept give 1.73
+        assert "b*S[i]*W[i] into I[i]." in warning and "1.73" not in warning
 
 
 @WAYS
@@ -406,27 +409,35 @@ def test_the_notebook_runs_and_checks_itself(load, tmp_path):
     assert "assert np.isclose(radius, checked.value" in text and "assert run.grows" in text
 
 
-@WAYS
-def test_a_closed_population_that_travels(verify, way):
+@pytest.mark.parametrize("n", [3, 8])
+def test_a_closed_population_that_travels(verify, n):
     """The total is left open. R0 needs it for mass action, and not for standard incidence."""
-    m = np.arange(1.0, 26).reshape(5, 5) / 500
+    m = np.arange(1.0, n * n + 1).reshape(n, n) / 500
+    w = np.linspace(0.1, 0.5, n)
     moving = "sum(m[j,i]*X[j] - m[i,j]*X[i], j)"
     rates = {"S[i]": "-new[i] + g*I[i] + ", "I[i]": "new[i] - g*I[i] + "}
     V = np.diag(0.2 + m.sum(axis=1)) - m.T
     for new, R0 in (
         ("w[i]*S[i]*I[i]", None),
-        ("w[i]*S[i]*I[i]/(S[i] + I[i])", radius(VALUES["w"] * np.linalg.inv(V))),
+        ("w[i]*S[i]*I[i]/(S[i] + I[i])", radius(w * np.linalg.inv(V))),
     ):
         equations = {key: rate + moving.replace("X", key[0]) for key, rate in rates.items()}
-        values = {"w": VALUES["w"], "g": 0.2, "m": m}
+        values = {"w": w, "g": 0.2, "m": m}
         text = toml(
             ["I"],
-            {"i": 5, "j": "i"},
+            {"i": n, "j": "i"},
             equations=equations,
             definitions={"new[i]": new},
             parameters=values,
         )
-        assert verify(text, way)["r0"]["value"] == pytest.approx(R0)
+        assert verify(text)["r0"]["value"] == pytest.approx(R0)
+
+
+@WAYS
+def test_a_slip_in_an_equation_is_reported_once(verify, way):
+    text = sir(SEPARABLE).replace("mu*N[i] - lambda[i]*S[i]", "mu*N[i]")
+    imbalances = verify(text, way)["imbalances"]
+    assert len(imbalances) == 1 and "Other groups" in imbalances[0]["explanation"]
 
 
 @WAYS

@@ -34,14 +34,16 @@ def judge_in_arrays(model: InArrays, published: Published, small: Judgement) -> 
     best = min(splits, key=faults)
     best.other_splits = [o.derived for o in splits if o is not best and faults(o) == faults(best)]
     best.imbalances, best.failures = small.imbalances, best.derived.failures()
-    of_few = tuple(f"{assumption} fails" for assumption, _ in small.failures)
-    best.warnings = [w for w in small.warnings if not w.startswith(of_few) and "R0 = " not in w]
-    if best.derived.small is not best.derived.small.first:
-        best.warnings = [
-            *(warning for warning in best.warnings if "default split" not in warning),
-            "The default split does not fit what was published. This other valid split is used: "
-            f"its new infections are {in_words(best.derived.new_infections)}.",
-        ]
+    # What the miniature says of its own numbers, or of a split that is not taken, is left out.
+    of_few = [f"{assumption} fails" for assumption, _ in small.failures]
+    is_default = best.derived.small is best.derived.small.first
+    of_few += [] if is_default else ["valid split is used", "counts as new infection"]
+    best.warnings = [text for text in small.warnings if not any(words in text for words in of_few)]
+    if not is_default:
+        best.warnings.append(
+            "Another valid split than the default fits what was published better, and is used: "
+            f"its new infections are {in_words(best.derived.new_infections)}."
+        )
     best.warnings += [f"{assumption} fails: {why}" for assumption, why in best.failures]
     return best
 

@@ -1,18 +1,21 @@
 """The verdicts on a model with indices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS
+from r0check.judging.choice import in_words
 from r0check.judging.imbalances import Imbalance
 from r0check.judging.in_arrays import judge_in_arrays
 from r0check.judging.verification import Judgement, judge_cells
 from r0check.judging.wrong_index import Slips
+from r0check.method.indexed.folding import Folding
 from r0check.method.indexed.large import InArrays
 from r0check.method.indexed.summary import summarise
 from r0check.method.indexed.system import Cells, Indexed
+from r0check.method.split import UNMATCHED
 from r0check.published import Published
 
 
@@ -38,9 +41,26 @@ def _written_out(model: Indexed, published: Published) -> Judgement:
     if formula.point and published.template and not formula.aside:
         slips = Slips(published.template, model.cells, formula)
         formula.aside, formula.mended_template = slips.find() or ("", None)
-    judgement.warnings = list(map(model.cells.in_words, judgement.warnings))
+    each = [imbalance.explanation for imbalance in judgement.imbalances]
     judgement.imbalances = _once_for_all_groups(judgement.imbalances, model.cells)
+    warnings = [warning for warning in judgement.warnings if warning not in each]
+    warnings += [imbalance.explanation for imbalance in judgement.imbalances]
+    for by_cell, by_rule in _lists_of_terms(judgement, model.cells):
+        warnings = [warning.replace(by_cell, by_rule) for warning in warnings]
+    judgement.warnings = list(map(model.cells.in_words, warnings))
     return judgement
+
+
+def _lists_of_terms(judgement: Judgement, cells: Cells) -> Iterator[tuple[str, str]]:
+    """The terms that a remark on the split lists for each group, with the same for all groups."""
+    derived = judgement.derived
+    if not any(" into " in warning for warning in judgement.warnings) or not derived.small_network:
+        return
+    unmatched = [flow for flow, kind in derived.new_flows.items() if kind == UNMATCHED]
+    for rates in derived.new_infections, derived.network.assemble(unmatched):
+        if rules := Folding(derived, cells).terms(rates):
+            terms = {str(key): rule for key, rule in rules.items() if not rule.is_zero()}
+            yield in_words(rates), in_words(terms)
 
 
 def _once_for_all_groups(imbalances: Sequence[Imbalance], cells: Cells) -> list[Imbalance]:
@@ -48,7 +68,7 @@ def _once_for_all_groups(imbalances: Sequence[Imbalance], cells: Cells) -> list[
     for imbalance in imbalances:
         alike.setdefault(frozenset(map(cells.family, imbalance.states)), []).append(imbalance)
     return [
-        replace(first, explanation=f"{first.explanation} These states have more such terms.")
+        replace(first, explanation=f"{first.explanation} Other groups have such terms too.")
         if others
         else first
         for first, *others in alike.values()

@@ -4,14 +4,20 @@ Past a size, only a few groups are written out, and the rest is left to arrays.
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from r0check.algebra import expression as ex
+from r0check.algebra.graph import components
 from r0check.errors import InputError
+from r0check.method.equilibria import at_states
 from r0check.method.indexed.large import in_arrays
 from r0check.method.indexed.system import Cells, Place, WrittenOut
+from r0check.method.infected import with_infected
 from r0check.method.model import Model
 from r0check.published import Published
 from r0check.reading.indexed_entries import BY_PARAMETER, RULES, Entries, Entry, depth, is_whole
@@ -20,6 +26,7 @@ from r0check.reading.model_file import read_model
 from r0check.reading.subscripts import size, spelled
 
 SMALL, MAX_WRITTEN = 1500, 200_000  # names with subscripts, over all formulas when written out
+MAX_TANGLED = 5  # groups between which people travel
 FEW = 3  # groups of an index in a miniature, beside those that the file singles out
 
 
@@ -29,8 +36,9 @@ def read_indexed(
     """`data` is the parsed file, and `folder` the one in which it lies."""
     entries = Entries(data, settings, folder)
     whole = _Writer(entries, Cells.whole(entries.system))
-    if whole.size() <= SMALL:
-        return whole.read()
+    small = whole.read() if whole.size() <= SMALL else None
+    if small and not _is_tangled(small[0]):
+        return small
     miniature, published = _Writer(entries, _few_groups(entries)).read()
     if not (why := _needs_symbols(entries, miniature, published)):
         return in_arrays(miniature), published
@@ -40,6 +48,20 @@ def read_indexed(
             f"{MAX_WRITTEN:,} names."
         )
     return whole.read()
+
+
+def _is_tangled(model: WrittenOut) -> bool:
+    """Whether too many disease-free states depend on each other for algebra to solve for them."""
+    with suppress(InputError, ZeroDivisionError):
+        model = replace(model, infected=with_infected(model).infected)
+        at_rest = at_states(dict.fromkeys(model.infected, ex.ZERO))
+        unknown = [name for name in model.uninfected if name not in model.disease_free]
+        for block in components(
+            {name: ex.states(at_rest(model.equations[name])) for name in unknown}
+        ):
+            if max(Counter(map(model.cells.family, block)).values()) > MAX_TANGLED:
+                return True
+    return False
 
 
 def _few_groups(entries: Entries) -> Cells:

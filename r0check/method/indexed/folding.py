@@ -131,12 +131,12 @@ class Folding:
 
         return renamed(self.system, mapped(template, leaf), {held.base: Subscript(index)})
 
-    def split(self) -> Rules | None:
-        """The terms of each rule that are new infections, or None if they cut across terms."""
+    def terms(self, rates: Mapping[str, Expr]) -> Rules | None:
+        """The terms of each rule that make up these rates, or None if they cut across terms."""
         split = {}
         for key, rule in self.system.equations.items():
             places = self.cells.ruled_by(self.system.equations, key)
-            wanted = [self.derived.new_infections.get(name, ZERO) for name in places]
+            wanted = [rates.get(name, ZERO) for name in places]
             if all(e.is_zero() for e in wanted):
                 split[key] = ZERO
                 continue

@@ -47,7 +47,8 @@ class Plan:
     @cached_property
     def split(self) -> Rules:
         """The new infections."""
-        split = self.system.new_infections or Folding(self.derived, self.cells).split()
+        folding = Folding(self.derived, self.cells)
+        split = self.system.new_infections or folding.terms(self.derived.new_infections)
         if not split:
             raise InputError(
                 "the new infections are not whole terms of the equations, as they must be in a "
