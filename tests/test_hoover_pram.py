@@ -36,6 +36,7 @@ REFERENCES = {
         "sum(len(chemical['responses']) for chemical in chemicals.values())": "25",
         "fold": "6.2966",
         "[R0_at(exposed_to('glyphosate', fold * k)) for k in (1 - 1e-12, 1 + 1e-12)]": "1.126 0.000",
+        "[np.interp([0.038, 0.15], *line.get_data()) for line in explore(0.038, 0.1, 10_000).axes[0].lines[:2]]": "1.641 2.749 1.641 1.641",
         "mating(1)": "0.690227",
         "R_eff(1e-9, lambda w: 1)": "2.694417",
         "[R_eff(w) for w in (0.01, 0.1, 1, 10)]": "0.1614 0.8604 1.7681 1.3713",
@@ -47,6 +48,10 @@ REFERENCES = {
         "radius(C)": "15.369965",
         "[R0, full]": "1.36663498175 1.36663498175",
         "np.linalg.matrix_rank(K_numbers)": "7",
+        "explore(0.07, 2.5, 0.255).axes[0].lines[0].get_ydata()": "2.7332700 2.7332700",
+        "explore(0.035, 2.5, 0.255).axes[0].containers[0].datavalues / averaged.sum(axis=0)": "1.000 "
+        * 6
+        + "1.000",
         "list(past.values())": "1.28 1.46 1.65 1.80",
     },
 }
