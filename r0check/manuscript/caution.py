@@ -7,11 +7,12 @@ was guessed, and if no other reading removes it.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 
 from r0check.algebra.expression import symbols
 from r0check.errors import InputError, listing
 from r0check.manuscript.assembly import Assembly
-from r0check.manuscript.document import loosely
+from r0check.manuscript.document import loosely, names_in
 from r0check.manuscript.glossary import Glossary
 from r0check.manuscript.threshold import SPECIAL_CASE, find_formulas
 from r0check.manuscript.version import Version
@@ -28,6 +29,9 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     case = re.search(f"(?i)(?:{SPECIAL_CASE})[^.]{{0,60}}", words)
     if case and set(symbols(judgement.derived.R0)) - set(symbols(judgement.formula.printed)):
         yield f'{differs}, but it may be for a special case: the text says "{case[0].strip()}".'
+    for relation in map(str, judgement.formula.holds_if):
+        if where := _stated(relation, glossary):
+            yield f"{differs}, but it is if {relation}. Does {where} assume that?"
     if glossary.passed_over:
         credulous = Glossary(glossary.system, glossary.document, credulous=True)
         same = [other for other in find_formulas(credulous) if other.statement is formula.statement]
@@ -36,6 +40,19 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     if (twins := _twins(glossary.parameters)) and assembly.model.renamed(twins).holds:
         pairs = listing(f"{a} is {b}" for a, b in twins.items())
         yield f"{differs}, but it is if {pairs}. They may be one symbol, typed in two ways."
+
+
+def _stated(relation: str, glossary: Glossary) -> str | None:
+    """The place of a statement that has all the names of a relation, and its 0 if it has one."""
+    names, rows = set(names_in(relation)), glossary.system.rows
+    for statement in glossary.document.statements:
+        with suppress(InputError):
+            sides = [glossary.read(side) for side in statement.sides if len(side) < 30]
+            used = set(names_in(" ".join(sides)))
+            alike = "0" in sides if relation.endswith("= 0") else names == used
+            if alike and len(sides) > 1 and names <= used and not used & rows.keys():
+                return statement.place
+    return None
 
 
 def _twins(names: list[str]) -> dict[str, str]:

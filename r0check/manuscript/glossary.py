@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from r0check.errors import InputError, listing
@@ -66,6 +67,7 @@ class Glossary:
         self.steps = 0
         for name in system.names:
             self._settle(name, ())
+        self._settle_shares()
         self.guesses += self._strays()
 
     @property
@@ -115,8 +117,10 @@ class Glossary:
         """A name of the equations is a state, an abbreviation or a parameter."""
         if name in self.system.rows or name in self.definitions or name in self.parameters:
             return
-        options = list(self._definitions(name, (*active, name))) if len(active) < MAX_DEPTH else []
-        if not options:
+        options = list(self._definitions(name, (*active, name)))
+        if options and len(active) > MAX_DEPTH:
+            self.doubts.append(f"the definitions around {name} nest past the limit of {MAX_DEPTH}.")
+        if not options or len(active) > MAX_DEPTH:
             self.parameters.append(name)
             return
         for used in names_in(options[0].value):
@@ -126,6 +130,22 @@ class Glossary:
             rival = self.is_dynamic(other.value) >= self.is_dynamic(options[0].value)
             if rival and set(names_in(other.value)) != set(names_in(options[0].value)):
                 self.guesses.append(f"{name} is defined in {options[0].place} and {other.place}.")
+
+    def _settle_shares(self) -> None:
+        """With p + q = 1, q stands for 1 - p."""
+        for statement, text in self.sums_to_one():
+            *others, last = names_in(text)
+            if others and {*others, last} <= set(self.parameters) and not statement.says(CONDITION):
+                self.parameters.remove(last)
+                self.definitions[last] = Entry(" - ".join(["1", *others]), statement.place)
+
+    def sums_to_one(self) -> Iterator[tuple[Statement, str]]:
+        for statement in self.document.statements:
+            if any(spell(side[:2]) == "1" for side in statement.sides):
+                for side in statement.sides:
+                    with suppress(InputError):
+                        if is_sum(text := self.read(side)):
+                            yield statement, text
 
     def _definitions(self, name: str, active: tuple[str, ...]) -> Iterator[Entry]:
         claims = self._claims(name, self.system.first)

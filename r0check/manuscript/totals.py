@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
-from r0check.errors import InputError
 from r0check.manuscript.document import names_in
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.equilibrium import state_named
 from r0check.manuscript.glossary import Glossary, is_sum
-from r0check.manuscript.values import find_values, number
+from r0check.manuscript.values import find_values
 from r0check.manuscript.version import Version
 
 _WORDS = r"(?i:total|population size|size of the population|population of)"
@@ -21,12 +19,9 @@ def stated_totals(
     glossary: Glossary, definitions: dict[str, Entry]
 ) -> Iterator[tuple[list[str], Entry]]:
     """Sums of states that are given a size: S + I + R = 1, or N = S + I + R with N = 1000."""
-    for statement in glossary.document.statements:
-        if any(number(side) == "1" for side in statement.sides):
-            for side in statement.sides:
-                with suppress(InputError):
-                    if states := _summands(glossary.read(side), glossary):
-                        yield states, Entry("1", statement.place)
+    for statement, text in glossary.sums_to_one():
+        if states := _summands(text, glossary):
+            yield states, Entry("1", statement.place)
     for name, entry in definitions.items():
         if states := _summands(entry.value, glossary):
             sizes = find_values([name], glossary.document).entries

@@ -103,6 +103,8 @@ class _Reading:
         for offer in offers:
             if not self.alone:
                 offer.doubt = offer.doubt or "it may belong to another system"
+            elif self.guesses or self.glossary.passed_over:
+                offer.doubt = offer.doubt or "the text may assume more than was read"
         admission = admit(self.version, offers) if offers else Admission(self.version)
         self.version = admission.version
         self.notes += [*printed.notes, *admission.notes]
