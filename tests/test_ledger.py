@@ -74,8 +74,8 @@ def test_only_an_error_gets_a_counterexample(ledger, shown, kind):
     [
         ({"error": {"V": ""}}, {}, "V is now 'agrees'"),
         ({"remark": {"V": ""}}, {"V": "g"}, "V is now 'differs'"),
-        ({"notation": {"V": ""}}, {"V": "2*g"}, "V is now 'differs'"),
-        ({"error": {"V": ""}}, {"V": "2*g"}, "V differs in a way"),
+        ({"notation": {"V": ""}}, {"V": "2*g"}, "V differs by more"),
+        ({"error": {"V": ""}}, {"V": "2*g"}, "V differs by more"),
         ({"error": {"V": ""}, "reach_R0": ["V"]}, {"V": "g"}, "V reaches R0 is now 'no'"),
         ({"error": {"W": ""}}, {}, "W is now 'unchecked'"),
         ({"error": {}}, {"K": "b"}, "K is now 'unchecked'"),

@@ -145,7 +145,7 @@ PLANTS = [  # the file, what is replaced by what, and the step that the failure 
     ("printed/vector_borne.toml", '["-rho", 0, "alpha_2', '["-2*rho", 0, "alpha_2', "V differs"),
     ("printed/vector_borne.toml", '0, "1/(alpha_1 + mu)"', '0, "1/(alpha_2 + mu)"', "V⁻¹"),
     ("printed/vector_borne.toml", 'k_2 = "epsilon*', 'k_2 = "', "k_2"),
-    ("printed/vector_borne.toml", '[["I"], ["A"]', '[["A"], ["I"]', "x is now"),
+    ("printed/vector_borne.toml", '[["I"], ["A"]', '[["A"], ["I"]', "x differs"),
 ]
 
 

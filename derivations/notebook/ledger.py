@@ -26,7 +26,7 @@ def _prose(text: str) -> str:
 
 
 def _label(label: str) -> str:
-    return _prose(typeset_name(label))
+    return _prose(re.sub(r"\b([A-Za-z])_([a-z]{2,})\b", r"$\1_\\text{\2}$", typeset_name(label)))
 
 
 class Ledger:
@@ -172,10 +172,11 @@ class Ledger:
         if not self._findings:
             expected = entry["verdict"] == listed.get(label, "agrees")
             return None if expected and label not in self._unforeseen else now
-        if entry["kind"] != self._findings.kinds.get(label):
+        kind = self._findings.kinds.get(label)
+        if label in self._unforeseen and kind not in (None, "remark"):
+            return f"{label} differs by more than its finding says"
+        if entry["kind"] != kind:
             return now
-        if label in self._unforeseen:
-            return f"{label} differs in a way that its `mend` does not undo"
         if entry["reaches_r0"] != (label in self._findings.reach_R0):
             return f"whether {label} reaches R0 is now {REACH[entry['reaches_r0']]!r}"
         return None
