@@ -1,19 +1,16 @@
 """A model's flow diagram, drawn with Matplotlib alone."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import chain, pairwise
 from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.mathtext import MathTextParser
-from matplotlib.patches import FancyBboxPatch, Patch, PathPatch, Polygon
-from matplotlib.path import Path
+from matplotlib.patches import FancyBboxPatch, Patch
 
 from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
@@ -24,26 +21,12 @@ from r0check.output.arrows import Arrow, arrows
 from r0check.output.layout import LIGHT, Spot, arrange, ranks
 from r0check.output.markdown import Maths
 from r0check.output.naming import abbreviated, meanings
-from r0check.output.plots import RED, STYLE
+from r0check.output.plots import STYLE
+from r0check.output.strokes import FONT, GREY, LINES, PALE, XY, draw_arrow, draw_line, text_size
 
 MAX_STATES, MAX_COLUMNS, MAX_CAUSES, MAX_KEY = 20, 9, 12, 12
-BOX, STUB, FONT = 0.2, 0.24, 13  # half a box's height and a loose arrow's length, in inches
+BOX, STUB = 0.2, 0.24  # half a box's height and a loose arrow's length, in inches
 HEAD, POINTER = 0.1, 0.26  # an arrow's head, and the last stretch of a line that points at a label
-XY = tuple[float, float]
-GREY, PALE = "#444444", "#FBE3D0"
-LINES: dict[str, tuple[str, dict[str, Any]]] = {
-    "infection": ("new infection", {"color": RED, "lw": 2.8}),
-    "infection by": ("new infection, caused by", {"color": RED, "lw": 2.8, "ls": (0, (2, 1))}),
-    "cause": ("infects", {"color": RED, "lw": 1.1, "ls": (0, (1.2, 1.4))}),
-    "transition": ("transition", {"color": GREY, "lw": 1.1}),
-    "transition by": ("production", {"color": GREY, "lw": 1.1, "ls": (0, (4, 2))}),
-}
-
-
-@cache
-def _size(tex: str) -> tuple[float, float]:
-    width, height, *_ = MathTextParser("path").parse(f"${tex}$", 72, FontProperties(size=FONT))
-    return width / 72, height / 72
 
 
 def _fits(rate: Expr) -> bool:
@@ -80,7 +63,7 @@ class Diagram:
         self.arrows = [a for a in self.arrows if {a.tail, a.head} <= {None, *self.states}]
         inner = [a for a in self.arrows if a.tail and a.head]
         self.spots = {name: self._room(name) for name in self.states}
-        sizes = [_size(self._label(arrow)) for arrow in inner]
+        sizes = [text_size(self._label(arrow)) for arrow in inner]
         labels = [Spot(width, height + 0.05) for width, height in sizes]
         ends = [(str(a.tail), str(a.head), label) for a, label in zip(inner, labels, strict=True)]
         self.causes = self._causes(inner)
@@ -94,7 +77,7 @@ class Diagram:
             self._draw_state(axes, name)
         self._draw_influences(axes, influences)
         for arrow, way, label in zip(inner, ways, labels, strict=True):
-            _draw_arrow(axes, LINES[arrow.kind][1], self._curve(way))
+            draw_arrow(axes, LINES[arrow.kind][1], self._curve(way))
             axes.text(
                 label.x,
                 label.y - 0.05,
@@ -155,12 +138,12 @@ class Diagram:
         return [arrow for arrow in self.arrows if (arrow.tail, arrow.head) == ends]
 
     def _half_width(self, name: str) -> float:
-        return max(BOX * 1.15, _size(latex_name(name))[0] * 0.65 + 0.08)
+        return max(BOX * 1.15, text_size(latex_name(name))[0] * 0.65 + 0.08)
 
     def _room(self, name: str) -> Spot:
         width, heights = 2 * self._half_width(name), []
         for inward in True, False:
-            sizes = [_size(self._label(arrow)) for arrow in self._loose(name, inward)]
+            sizes = [text_size(self._label(arrow)) for arrow in self._loose(name, inward)]
             width = max(width, len(sizes) * max((w + 0.05 for w, _ in sizes), default=0))
             heights.append(BOX + max((STUB + height + 0.06 for _, height in sizes), default=0))
         return Spot(width, heights[0], heights[1])
@@ -170,12 +153,13 @@ class Diagram:
         spare = max(0, 6.4 - (right - left)) / 2
         top, y = min(s.y - s.above for s in spots) - 0.12, max(s.y + s.below for s in spots) + 0.2
         key = [f"{star} = {_tex(rate)}" for star, rate in self._key() if _fits(rate)]
-        columns = 1 + (len(key) > 1 and all(_size(line)[0] < 3 for line in key))
+        columns = 1 + (len(key) > 1 and all(text_size(line)[0] < 3 for line in key))
         rows = [key[i : i + columns] for i in range(0, len(key), columns)]
-        heights = [max(_size(line)[1] for line in row) + 0.08 for row in rows]
+        heights = [max(text_size(line)[1] for line in row) + 0.08 for row in rows]
         kinds = {arrow.kind for arrow in self.arrows}
         kinds |= {"cause"} if self.causes else set()
-        legend_columns, legend_height = (3, 0.75) if len(kinds) > 2 else (4, 0.55)
+        legend_columns = 3 if len(kinds) > 2 else 4
+        legend_height = 0.28 + 0.26 * math.ceil((len(kinds) + 2) / legend_columns)
         bottom = y + sum(heights) + legend_height
         self.figure = Figure(figsize=(right - left + 2 * spare, bottom - top))
         self.figure.set_layout_engine("none")
@@ -185,7 +169,7 @@ class Diagram:
         axes.set_axis_off()
         for row, height in zip(rows, heights, strict=True):
             for i, line in enumerate(row):
-                x = (left + right) / 2 + 3 * i - 1.5 * (len(row) - 1) - _size(line)[0] / 2
+                x = (left + right) / 2 + 3 * i - 1.5 * (len(row) - 1) - text_size(line)[0] / 2
                 axes.text(x, y + height / 2, f"${line}$", va="center", size=FONT)
             y += height
         handles: list[Any] = [
@@ -218,7 +202,7 @@ class Diagram:
                 near, far = spot.y + side * BOX, spot.y + side * (BOX + STUB)
                 start, end = (near, far)[::side]
                 at = min(max(x, spot.x - half + 0.08), spot.x + half - 0.08)
-                _draw_arrow(axes, LINES[arrow.kind][1], [(at, start), (at, end - HEAD), (at, end)])
+                draw_arrow(axes, LINES[arrow.kind][1], [(at, start), (at, end - HEAD), (at, end)])
                 label = f"${self._label(arrow)}$"
                 axes.text(x, far + side * 0.03, label, ha="center", va=align, size=FONT)
 
@@ -258,27 +242,9 @@ class Diagram:
             pointers[label.x, level, side] = None
             stretches |= dict.fromkeys(pairwise(stops))
         for stretch in stretches:
-            _draw_line(axes, LINES["cause"][1], stretch)
+            draw_line(axes, LINES["cause"][1], stretch)
         for x, level, side in pointers:
             stops = [
                 (x, level - side * gone) for gone in (0, POINTER - 0.04 - HEAD, POINTER - 0.04)
             ]
-            _draw_arrow(axes, LINES["cause"][1], stops)
-
-
-def _draw_line(axes: Axes, style: dict[str, Any], stops: Sequence[XY]) -> None:
-    """A curve through the stops, level at each."""
-    points = [stops[0]]
-    for (x0, y0), (x1, y1) in pairwise(stops):
-        points += [((x0 + x1) / 2, y0), ((x0 + x1) / 2, y1), (x1, y1)]
-    path = Path(points, [Path.MOVETO, *[Path.CURVE4] * (len(points) - 1)])
-    axes.add_patch(PathPatch(path, fill=False, capstyle="butt", **style))
-
-
-def _draw_arrow(axes: Axes, style: dict[str, Any], stops: list[XY]) -> None:
-    """The last stretch is the arrow's head."""
-    _draw_line(axes, style, stops[:-1])
-    (x, y), tip = stops[-2:]
-    spread = 0.2 + 0.1 * style["lw"]
-    dx, dy = (tip[1] - y) * spread, (x - tip[0]) * spread
-    axes.add_patch(Polygon([(x + dx, y + dy), tip, (x - dx, y - dy)], color=style["color"], lw=0.5))
+            draw_arrow(axes, LINES["cause"][1], stops)
