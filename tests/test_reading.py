@@ -115,6 +115,14 @@ SAME = {
         file(PLAIN, "b*2*L/g"),
     ),
     "a defined S*": (file(PLAIN, "b S*/g", definitions="S* = L/m"), file(PLAIN, "b*L/m/g")),
+    "a state with a star": (
+        file("T = s − kVT; dT*/dt = kVT − δT*(t); V = T* N − cV + T^*", None, "T* V"),
+        file(
+            "T = s - k*V*T; T_star = k*V*T - delta*T_star; V = T_star*N - c*V + T_star",
+            None,
+            "T_star V",
+        ),
+    ),
     "a series": (file(PLAIN, "m^0 + m^1 + b**0"), file(PLAIN, "2 + m")),
     "a function": (
         file(

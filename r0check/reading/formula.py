@@ -18,7 +18,9 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _FUNCTIONS = {name.lower(): name for name in (*ex.FUNCTIONS, "sqrt")} | {"ln": "log"}
 _ZERO, _STAR = re.compile(ZERO_MARK), re.compile(STAR_MARK)
 _IF_PRINTED = re.compile(r"(?<!\s)\*(?=-)|\*\*0(?![\d.])")  # in a rate, these are arithmetic
+_STAR_THEN_SPACE = re.compile(r"(?<!\s)\*(?=\s|\(t\b)")
 _ARGUMENTS = re.compile(rf"[(\[]\s*({WORD}(?:\s*,\s*{WORD})*)\s*[)\]]")
+_AT_A_TIME = re.compile(r"\(t\b")
 _SHIFT = re.compile(rf"[(\[]\s*({WORD})\s*[-+]")
 
 
@@ -153,14 +155,18 @@ class Formula(Tokens):
         if called and name.lower() in _FUNCTIONS and name not in self.names.declared:
             return self.function(_FUNCTIONS[name.lower()], start)
         if self.token in ("^", "*", "**", "°", "(") and (marked := self.marked(name)):
-            return marked
+            if not self.ahead(_AT_A_TIME):
+                return self.meaning(marked)
+            name = marked
         if self.token in ("(", "["):
             return self.applied(name, word, start)
         return self.meaning(name)
 
-    def marked(self, name: str) -> Expr | None:
+    def marked(self, name: str) -> str | None:
         """S^0 and S*: the name that the file has for it, else a state at its equilibrium."""
         mark = self.ahead(_ZERO) or self.ahead(_STAR)
+        if not mark and f"{name}_star" in self.names.states:
+            mark = self.ahead(_STAR_THEN_SPACE)
         if not (mark or self.is_rate):
             mark = self.ahead(_IF_PRINTED) if self.meaning(name).dynamic else None
         if not mark:
@@ -178,7 +184,7 @@ class Formula(Tokens):
                 return None  # the first term of a series
         self.skip(mark)
         self.names.read[shown] = f"{name} at equilibrium" if own == name else own
-        return self.meaning(own)
+        return own
 
     def applied(self, name: str, word: str, start: int) -> Expr:
         """A name before a bracket: its value now or earlier, a function's value, or a factor."""

@@ -44,6 +44,7 @@ def read_key(table: str, key: str) -> Key:
     if (table, key) in (("equations", "infected"), ("equations", "period")):
         raise InputError(f"{key} must stand above the first table, not inside [equations].")
     if table in ("equations", "new_infections"):
+        text = starred(text)
         refuse_key(table, text)
         for kind, pattern in _EQUATIONS[: None if table == "equations" else 4]:
             if (match := pattern.fullmatch(text)) and re.fullmatch(WORD, match["word"]):
@@ -61,6 +62,11 @@ def read_key(table: str, key: str) -> Key:
     if "[" in key:
         forms = " For subscripts, add a table [indices]."
     raise InputError(f"[{table}] {key!r}: a name has only letters, digits and underscores.{forms}")
+
+
+def starred(text: str) -> str:
+    """Where a state is named, T* and T^* are T_star, as models of HIV call infected cells."""
+    return re.sub(r"(?<=\w)(?:\^[({]\*[)}]|\^?\*)", "_star", text)
 
 
 def with_plain_steps(data: dict[str, Any]) -> dict[str, Any]:

@@ -15,9 +15,10 @@ from r0check.method.model import Model
 from r0check.published import Published
 from r0check.reading.formula import Formula
 from r0check.reading.joined import read_joined
-from r0check.reading.keys import Key, read_key, with_plain_steps
+from r0check.reading.keys import Key, read_key, starred, with_plain_steps
 from r0check.reading.kinds import of_its_kind
 from r0check.reading.latex_tables import plain_tables
+from r0check.reading.notes import as_read, misspelt
 from r0check.reading.parameters import read_range, read_value
 from r0check.reading.published_table import MATRICES, read_published
 from r0check.reading.spelling import Names, plain, words
@@ -42,7 +43,7 @@ def read_model(
     reader = Reader(plain_tables(data), whole)
     model = reader.model(settings)
     published = read_published(reader, model)
-    model.notes.extend(reader.readings())
+    model.notes.extend([*as_read(reader.names), *reader.notes])
     return model, published
 
 
@@ -56,6 +57,7 @@ class Reader:
         self.names = Names(declared, texts, whole)
         self.names.clock = self.keys["equations"][0].clock
         self.tables = {table: self._by_name(table) for table in TABLES}
+        self.names.states = self.tables["equations"]
         self._check_roles()
         self.known = {name: ex.state(name) for name in self.tables["equations"]}
         timed = "t" not in self.names.declared and any(map(_WAVE.search, texts))
@@ -160,7 +162,7 @@ class Reader:
             raise InputError(f'{where} must list states, as in {where.split()[-1]} = ["E", "I"].')
         chosen: dict[str, None] = {}
         for word in listed:
-            name = self.names.respelled(plain(word).strip().removesuffix("(t)"))
+            name = self.names.respelled(starred(plain(word).strip()).removesuffix("(t)"))
             if name not in (states := self.tables["equations"]):
                 raise InputError(f"{where}: unknown state {name}.{suggestion(name, states)}")
             if name in chosen:
@@ -194,7 +196,7 @@ class Reader:
         )
         self._read_values(model, settings)
         model.uncertainty.update(read_uncertainty(self.tables["uncertainty"], self.names, model))
-        self._check_spelling(model)
+        model.notes.extend(misspelt(model, self.names.declared, self.known))
         return of_its_kind(model, {key.kind for key in self.keys["equations"]}, self.names.has_lags)
 
     def _ranges(self) -> dict[str, tuple[Fraction | None, Fraction | None]]:
@@ -221,29 +223,6 @@ class Reader:
                 bounds = model.ranges.get(name, (Fraction(0), None))
                 model.values[name], model.rounding[name] = read_value(value, self.names, bounds)
                 model.typed[name] = plain(str(value))
-
-    def _check_spelling(self, model: Model) -> None:
-        """Say where a name without a value looks like a slip of the keyboard."""
-        missing = [name for name in model.parameters if name not in self.names.declared]
-        missing = [name for name in missing if name not in model.values]
-        unused = [name for name in [*model.values, *model.ranges] if name not in self.known]
-        for name in missing[:20]:
-            if hint := suggestion(name, unused):
-                model.notes.append(f"{name} has no value.{hint}")
-        if "t" in missing:
-            model.notes.append("t is read as a constant. If it is time, give the model's period.")
-
-    def readings(self) -> list[str]:
-        """How the text was read, where that is not plain. Raises at any doubt that is left."""
-        if self.names.doubts:
-            doubts = "; ".join(f"{word} ({ways})" for word, ways in self.names.doubts.items())
-            raise InputError(
-                f"ambiguous: {doubts.replace('‿', '_')[:2000]}. Write * in a product. To keep a "
-                "name whole, write it with _, or list it in [parameters] or [ranges]."
-            )
-        products = {w: self.names.product(p) for w, p in self.names.cuts.items() if len(p) > 1}
-        read = [f"{w.replace('‿', '_')} as {e}" for w, e in (products | self.names.read).items()]
-        return [*([f"Read {listing(read, 40)}."] if read else []), *self.notes]
 
 
 def _check_layout(data: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from r0check.algebra.printing import GREEK
 from r0check.errors import InputError
@@ -80,6 +80,7 @@ class Names:
         self.learn(map(plain, whole))
         self.learn(word for word in self.words if word != "t" and is_symbol(word))
         self.clock, self.has_lags = "t", False
+        self.states: Collection[str] = ()
         self.arguments: dict[str, list[str]] = {}  # of each definition, as in f(S, I)
         self.typeset: set[str] = set()  # words in which a subscript may have lost its "_"
         self.cuts: dict[str, list[str]] = {}
