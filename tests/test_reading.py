@@ -49,6 +49,7 @@ SAME = {
         file("S = b*(1 - p)*N - S*I; I = S*I - I; R = bpN - R", definitions="N = S + I + R"),
         file("S = b*(1 - p)*N - S*I; I = S*I - I; R = b*p*N - R", definitions="N = S + I + R"),
     ),
+    "a printed formula alone": (file(PLAIN, "bL/(mg)"), file(PLAIN, "b*L/(m*g)")),
     "two states": (file(PLAIN.replace("S*I", "SI")), file(PLAIN)),
     "a loss among stars": (file(PLAIN.replace("g*I", "gI")), file(PLAIN)),
     "Greek spelt out": (
@@ -192,7 +193,7 @@ ASKED = {
     ),
     "bS": file("S = bS - b*S*I - m*S; I = b*S*I - g*I"),
     "βeB": file("I = βeB + βhI − γI; B = eI − δB"),
-    "bL mg": file(PLAIN, "bL/mg"),
+    "bL mg": file(PLAIN, "1*bL/(mg)"),
     "abI": file("I = βI − abI", parameters="a = 1; b = 1; ab = 1"),
 }
 

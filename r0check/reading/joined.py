@@ -189,9 +189,16 @@ class _Joined:
                 if word in self.in_model:
                     lookalikes.append(f"{word} (not {'*'.join(way)})")
                 elif not any(map(self.is_population, way)) and not self._respells(word):
-                    self.names.doubt(word, way)
+                    self._in_printed(word, way)
         if lookalikes:
             yield f"Read as one name each: {listing(lookalikes)}."
+
+    def _in_printed(self, word: str, way: list[str]) -> None:
+        """A word that the model lacks, made of its names. Beside a * it may be an abbreviation."""
+        if any(_TIMES.search(text) and word in words(text) for text in self.texts[True]):
+            self.names.doubt(word, way)
+        else:
+            self._take(word)
 
     def _respells(self, word: str) -> bool:
         return any(bare(other) == bare(word) for other in self.in_model)
