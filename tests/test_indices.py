@@ -280,6 +280,11 @@ def test_without_values_there_is_a_formula_and_no_number(verify, way):
 
 
 @WAYS
+def test_no_group_drives_R0_where_unlinked_ones_tie(verify, way):
+    assert verify(sir(APART, VALUES | {"w": 0.3, "gamma": 0.1}), way)["groups"] == {}
+
+
+@WAYS
 def test_settings_reach_tables_and_cells(verify, way):
     values = {
         "gamma": "0.25",

@@ -223,6 +223,7 @@ def test_a_column_and_rows_can_be_chosen(linked):
     [
         ("0-4,1.5\n5-19,2\n20+,3", [["0-4", "5-9", "20+"]], "it has 5-19, where 5-9 should be"),
         (ONE_COUNT[0], [AGES, ["low", "high"]], "is read as labels"),
+        ("0,200000\n1,500000", [AGES[:2], ["low", "high"]], "is read as labels"),
         (CLEAN, [AGES], 'column = "high"'),
         (long("home", "all"), [AGES, AGES], 'where = { location = "home" }'),
         (long("all").rsplit("\n", 1)[0], [AGES, AGES], "one row for each of its 9 cells"),
@@ -231,7 +232,7 @@ def test_a_column_and_rows_can_be_chosen(linked):
         ("0-19,1.5\n0-19,2\n60+,3", [AGES], "0-19 stands twice"),
         ("a,1.5\nb,nan\nc,3", [AGES], "1 number in lines 3 to 3"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_table_with_two_readings_is_refused(linked, content, groups, cause):
     with pytest.raises(InputError, match=cause):
@@ -254,3 +255,30 @@ def test_a_workbook_with_a_sheet_for_each_country(linked, tmp_path):
     files[0].write_bytes(files[0].read_bytes()[:500])
     with pytest.raises(InputError, match="not a readable .xlsx file"):
         read_mixing(*files)
+
+
+@pytest.mark.parametrize("labels", [None, "names", "bands", "limits", "counts"])
+def test_numbers_that_look_like_labels_are_still_numbers(linked, labels):
+    """Small whole numbers, with zeros, rising rows and symmetry, in every plain layout."""
+    random = np.random.default_rng(0)
+    for _ in range(150):
+        n = int(random.integers(2, 5))
+        table = random.integers(0, 4, (n, n))
+        table = [table, table + table.T, np.add.outer(range(n), range(n)), 0 * table + 1][
+            random.integers(4)
+        ]
+        groups = [f"{5 * k}-{5 * k + 4}" for k in range(n)]
+        shown = {
+            "names": (
+                groups := ["north", "east", "south", "west"][:n] if labels == "names" else groups
+            ),
+            "bands": groups,
+            "limits": [str(5 * k) for k in range(n)],
+            "counts": [str(k) for k in range(n)],
+        }.get(labels)
+        left, top = (shown if random.random() < 0.6 else None for _ in range(2))
+        rows = [[*([left[i]] if left else []), *map(str, table[i])] for i in range(n)]
+        if top:
+            rows.insert(0, [*([random.choice(["", "age"])] if left else []), *top])
+        text = "\n".join(map(",".join, rows))
+        assert linked(text, groups, groups) == table.tolist(), text

@@ -144,14 +144,18 @@ def spectral_radius(F: Array, V: Array) -> float:
         return math.nan
 
 
-def perron_vectors(K: Array, radius: float) -> tuple[Array, Array]:
-    """The left and the right eigenvector of a spectral radius above 0, by inverse iteration."""
-    inverse = np.linalg.inv(radius * (1 + 1e-9) * np.eye(len(K)) - K)
+def perron_vectors(K: Array, radius: float) -> tuple[Array, Array, bool]:
+    """The left and the right eigenvector of a spectral radius above 0, by inverse iteration.
+
+    Last comes whether they are the only ones, which they are not where unlinked parts tie.
+    """
+    gap = 1e-9 * radius
+    inverse = np.linalg.inv((radius + gap) * np.eye(len(K)) - K)
     left = right = np.ones(len(K))
     for _ in range(3):
         left, right = left @ inverse, inverse @ right
         left, right = left / left.sum(), right / right.sum()
-    return left, right
+    return left, right, bool(gap * inverse.trace() < 1.5)
 
 
 @dataclass(frozen=True)

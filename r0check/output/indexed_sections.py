@@ -235,5 +235,5 @@ def drawn(derived: NextGeneration) -> tuple[NextGeneration, list[str], str]:
     states = [next(iter(cells.of(family))) for family in summary.states]
     caption = "\n\nIt is drawn for the first group."
     if summary.large:
-        caption += " Its sums run over a few groups only, which stand for all."
+        caption += " For this drawing alone, each index is cut to a few groups."
     return summary.small, states, caption

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -114,6 +114,7 @@ class _Marks:
     def __init__(self, rows: Iterable[list[str]], delimiter: str, whole: bool | None) -> None:
         self.rows, self.whole = rows, whole
         self.doubtful = ".," if delimiter == ";" else ","
+        self._number = lru_cache(4096)(self._read)  # a long table repeats its labels
 
     def numbers(self, cells: Sequence[str]) -> NDArray[np.float64]:
         if self.doubtful == "," and "_" not in "".join(cells[1:]):
@@ -122,7 +123,7 @@ class _Marks:
                 return np.append(self._number(cells[0]), rest)
         return np.array([self._number(cell) for cell in cells])
 
-    def _number(self, cell: str) -> float:
+    def _read(self, cell: str) -> float:
         cell = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", cell).replace("−", "-")
         grouped = _GROUPED.fullmatch(cell)
         if grouped and (grouped["again"] or grouped["decimals"] or self._groups(grouped)):

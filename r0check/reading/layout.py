@@ -20,7 +20,7 @@ from r0check.reading.cells import Row, read_rows
 from r0check.reading.labels import are_groups, band, most_telling, only_count, order
 
 Shape = tuple[int, ...] | None  # None is a square of any size
-_LABEL_HEADING = re.compile(r"(?i)(lower|min)?[\W_]*(ages?|group|index|id|patch)([\W_].*)?")
+_LABEL_HEADING = re.compile(r"(?i)(lower|min)?[\W_]*(ages?|group|index|id|patch)([\W_]\D*)?")
 
 
 class Misfit(InputError):
@@ -173,23 +173,18 @@ class _Grid:
 
     def _take_numbered_heading(self, shape: Shape) -> None:
         """A first row of ages or of counts is a heading, if it cannot be a row of the table."""
-        top, first = self.rows[0], self.columns[0]
+        top, below = self.rows[0], self.rows[1:]
         cells = [top.cells[j] for j in self.columns]
-        if len(self.rows) < 2:
-            return
-        spare = len(self.rows) == (shape[0] if shape else len(cells)) + 1
-        words = not np.isfinite(top.numbers[self.columns]).all()
-        across = bool(shape and len(shape) == 1 and len(self.rows) == 2 < len(cells))
-        corner = math.isnan(top.numbers[first]) and are_groups(cells[1:])
-        twin = [row.cells[0] for row in self.rows[1:]] == top.cells[1 : len(self.rows)]
-        if (
-            corner
-            or twin
-            and len(self.rows) > 2
-            or are_groups(cells)
-            and (spare or words or across)
-        ):
-            self.heading, self.rows = top.cells, self.rows[1:]
+        if math.isnan(top.numbers[self.columns[0]]):  # a corner, such as "age"
+            repeats_labels = cells[1:] == [row.cells[self.columns[0]] for row in below]
+            is_heading = repeats_labels or are_groups(cells[1:])
+        else:
+            is_spare = len(below) == (shape[0] if shape else len(cells))
+            is_over_list = bool(shape and len(shape) == 1 and len(below) == 1 < len(cells) - 1)
+            has_words = bool(np.isnan(top.numbers[self.columns]).any())
+            is_heading = are_groups(cells) and (is_spare or is_over_list or has_words)
+        if below and is_heading:
+            self.heading, self.rows = top.cells, below
 
     def _take_labels(self, shape: Shape) -> list[str]:
         """Those of the rows: a column of words that differ, or else the groups' numbers."""
@@ -210,16 +205,23 @@ class _Grid:
         return different == len(self.rows) > 1 and not is_total
 
     def _counts_groups(self, shape: Shape, labelled: bool) -> bool:
+        """Whether the first column of numbers is one of labels."""
         cells, size = self.cells(self.columns[0]), (len(self.rows), len(self.columns))
-        if _fits(size, shape) and (labelled or size[0] == size[1] and not self.heading):
+        heading = self.heading[self.columns[0]] if self.heading else None
+        if _fits(size, shape) and labelled:
             return False
-        if self.heading and all(map(band, cells)):
-            heading = self.heading[self.columns[0]]
-            if not heading or _LABEL_HEADING.fullmatch(heading) and not re.search(r"\d", heading):
+        if heading is not None and all(map(band, cells)):
+            if not heading or _LABEL_HEADING.fullmatch(heading):
                 return True
-            if size[1] == (shape[-1] if shape else size[0]) + 1 and size[1] > 2:
+            if size[1] == (shape[-1] if shape else size[0]) + 1 > 2:  # a column too many
                 return len(set(cells)) == len(cells) and max(map(len, cells)) <= 3
-        return are_groups(cells) and not (shape is None and _fits(size, shape))
+        if _fits(size, shape) and size[0] == size[1]:  # a matrix may well start with 0, 1, 2
+            return are_groups(cells) and self._is_dwarfed(cells)
+        return are_groups(cells)
+
+    def _is_dwarfed(self, cells: list[str]) -> bool:
+        """As 0 and 1 are, beside the people in two groups."""
+        return len(cells) == 2 and all(row.numbers[self.columns[1]] > 1000 for row in self.rows)
 
     def misfit(self, found: tuple[int, ...], shape: Shape) -> str:
         has = f"it has {_size(found)} in lines {self.rows[0].line} to {self.rows[-1].line}"

@@ -135,6 +135,8 @@ class ArrayGeneration(NextGeneration):
         self.order, self.generic, self.notes = [], generic(model), []
         self.F, self.V, self.K_S = {}, {}, None
         self.equilibrium, self.names = DiseaseFree(), model.parameters
+        for family in self.system.axes:
+            require_room(self.system.shape(family))
         self.plan = Plan(small, model.miniature.cells)
         self.new_infections = {str(k): e for k, e in self.plan.split.items() if not e.is_zero()}
         self.numbers_at = lru_cache(2)(self._numbers_at)
@@ -177,7 +179,7 @@ class ArrayGeneration(NextGeneration):
             if not family[1]:
                 tables[family] = np.array(float(point.values[family[0]]))
                 continue
-            require_room(shape := system.shape(family))
+            shape = system.shape(family)
             table = system.tables.get(family, np.array(np.nan))
             if spread or np.isnan(table).any():
                 low, high = system.ranges.get(family, (0, math.inf))

@@ -85,7 +85,7 @@ class Numbers:
         return float(np.abs(np.linalg.eigvals(self.K)).max(initial=0))
 
     @cached_property
-    def perron(self) -> tuple[Array, Array]:
+    def perron(self) -> tuple[Array, Array, bool]:
         return perron_vectors(self.K, self.R0)
 
     @property
@@ -158,7 +158,7 @@ class Numbers:
 
     @cached_property
     def _vectors(self) -> tuple[Mapping[Family, Array], float]:
-        left, right = self.perron
+        left, right, _ = self.perron
         u, w = (self.F.split(vector, self.plan.at_infection) for vector in (left, right))
         u = self.V.transposed().solve(self.F.transposed().times(u))
         tables = {}

@@ -175,7 +175,8 @@ class Linearisation:
         weight = ONE if e.op == "sum" else self.at_rest(e) / self.at_rest(body)
         for column, slope in self._slopes(body, taken | {index}):
             if index not in column.indices:
-                yield column, reduction("sum", weight * slope, over._replace(over=index))
+                scale, term = ex.coefficient(weight * slope)
+                yield column, ex.number(scale) * reduction("sum", term, over._replace(over=index))
             elif over.relation:
                 yield column, condition(Subscript(index), *over[1:]) * weight * slope
             else:

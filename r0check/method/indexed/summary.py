@@ -134,7 +134,10 @@ class Summary:
         if not self.R0 or not self.generation or (self.generation[1] < -1e-12 * self.R0).any():
             return {}
         states, K = self.generation
-        left, right = self.large.numbers.perron if self.large else perron_vectors(K, self.R0)
+        perron = self.large.numbers.perron if self.large else perron_vectors(K, self.R0)
+        left, right, is_unique = perron
+        if not is_unique:
+            return {}
         shares = np.round([left * right / (left @ right), right], 12).T
         totals: dict[str, Array] = {}
         for name, share in zip(states, shares, strict=True):
