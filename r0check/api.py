@@ -13,7 +13,7 @@ from r0check.algebra.printing import text
 from r0check.errors import InputError, listing, place
 from r0check.judging.verification import judge
 from r0check.method.linear import dense
-from r0check.output import sections, terminal
+from r0check.output import answer_sections, sections, terminal, verdicts
 from r0check.output.answers import uncertainty_record
 from r0check.output.markdown import paragraphs
 from r0check.output.record import record
@@ -181,7 +181,12 @@ class Derivation:
         return terminal.summary(self.to_dict())
 
     def _repr_markdown_(self) -> str:
-        return paragraphs(sections.steps(self._derived), sections.warnings(self._judgement))
+        steps, warnings = sections.steps(self._derived), sections.warnings(self._judgement)
+        return paragraphs(steps, self._answered(), warnings)
+
+    def _answered(self) -> str:
+        answered = answer_sections.sections(self._derived, self._answers, self.to_dict())
+        return paragraphs(*(f"### {title}\n\n{markdown}" for title, markdown in answered))
 
 
 class Verification(Derivation):
@@ -211,9 +216,10 @@ class Verification(Derivation):
         found = self._judgement
         derived = sections.formula(self._derived, self._derived.R0) * (self.verdict == "none")
         parts = (
-            sections.verdict(found),
+            verdicts.verdict(found),
             derived,
-            sections.differences(found),
+            verdicts.differences(found),
+            self._answered(),
             sections.warnings(found),
         )
         return paragraphs(*parts)

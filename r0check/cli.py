@@ -150,7 +150,7 @@ def _verify_file(file: str, options: argparse.Namespace) -> int:
         return UNUSABLE
     print(json.dumps({"file": file, **result}) if options.json else summary(result), flush=True)
     if options.report:
-        _write_report(options.report, source, judgement)
+        _write_report(options.report, source, judgement, answers)
     return DIFFERS if judgement.contradicted else AGREES
 
 
@@ -173,12 +173,12 @@ def _answer(derived: NextGeneration, options: argparse.Namespace) -> Answers:
     return Answers(options.type, solved, uncertainty_of(derived, progress))
 
 
-def _write_report(path: Path, source: Source, judgement: Judgement) -> None:
+def _write_report(path: Path, source: Source, judgement: Judgement, answers: Answers) -> None:
     from r0check.output.report import page
 
     if path.suffix.lower() not in (".html", ".htm") and path.exists():
         raise InputError(f"{path}: this exists and is no .html file, so it is kept.")
     with place(source.file):
-        report = page(judgement, source)
+        report = page(judgement, source, answers)
     write(path, report.encode(errors="replace"))
     tell(f"Wrote {path}")

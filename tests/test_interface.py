@@ -15,7 +15,7 @@ RIGHT, WRONG = (
     str(EXAMPLES / f"{name}.toml") for name in ("vdw_2002_tb_treatment", "peter_2022_mpox")
 )
 KEYS = """file name r0 disease_free new_infections verdict proof same_threshold explanation
-    counterexample statements sensitivity warnings"""
+    counterexample statements sensitivity warnings other_splits holds_if imbalances"""
 
 
 def test_each_file_gets_a_line_and_the_worst_exit_code_wins(capsys):

@@ -11,7 +11,7 @@ from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing, suggestion
-from r0check.judging.causes import CONVENTIONS
+from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import compare
 from r0check.judging.formula import Counterexample, FormulaVerdict
 from r0check.judging.statement import Difference, Statement
@@ -120,9 +120,7 @@ class Judge:
         """Those in which the paper may count R0. A formula that holds has settled it."""
         if self.formula.verdict in CONVENTIONS:
             return [self.formula.verdict]
-        F = self.derived.F
-        one_way = len([row for row in F.values() if row]) < 2
-        return ["agrees"] if one_way else ["agrees", "square"]
+        return list(self.formula.conventions)
 
     def meanings(self, entries: Iterable[Entry]) -> list[Meaning]:
         """The paper's own R0 comes first."""
@@ -131,7 +129,7 @@ class Judge:
             return [Meaning(ex.symbol("R0"))]
         if self.formula.verdict in CONVENTIONS:
             return [Meaning(self.formula.printed)]
-        words = {"agrees": "the derived R0", "square": "the square of the derived R0"}
+        words = {name: WORDS[name].replace("R0", "the derived R0") for name in CONVENTIONS}
         meanings = [
             Meaning(self.derived.R0 ** CONVENTIONS[name], f"R0 in it is taken as {words[name]}.")
             for name in self.conventions

@@ -13,7 +13,7 @@ from r0check.algebra.polynomial import tidy
 from r0check.algebra.printing import brief
 from r0check.algebra.proof import branches, certain_sign
 from r0check.errors import InputError, listing
-from r0check.judging.causes import CONVENTIONS
+from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import require_settled
 from r0check.judging.formula import Counterexample
 from r0check.judging.lines import Judge, Line, Meaning, Table, faults, leeway, tabulate
@@ -85,8 +85,7 @@ def judge_sensitivity(judge: Judge) -> Table:
     if table.verdict == "differs":
         table.add(next(_causes(judge, table, R0 ** CONVENTIONS[convention], meaning), ""))
     if convention != "agrees":
-        power = {"square": "square", "square_root": "square root"}[convention]
-        table.add(f"They are taken as indices of the {power} of R0.")
+        table.add(f"They are taken as indices of {WORDS[convention]}.")
         if table.verdict == "agrees" and convention != judge.formula.verdict:
             table.verdict = convention
     if R0 != judge.derived.R0:

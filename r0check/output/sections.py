@@ -6,7 +6,6 @@ from r0check.algebra.printing import Latex, latex_name
 from r0check.errors import InputError
 from r0check.judging.causes import CONVENTIONS
 from r0check.judging.formula import Counterexample
-from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
 from r0check.method.derivation import NextGeneration
 from r0check.method.linear import dense
@@ -22,8 +21,9 @@ from r0check.output.markdown import (
     paragraphs,
     table,
 )
-from r0check.output.record import record, short_names
-from r0check.output.terminal import headline, pair
+from r0check.output.naming import abbreviated
+from r0check.output.record import short_names
+from r0check.output.terminal import pair
 from r0check.published import Published
 
 LABELS = {"Sigma": r"\Sigma", "V_inverse": "V^{-1}"}
@@ -49,16 +49,6 @@ def counterexample(example: Counterexample) -> str:
     values = [f"${latex_name(name)} = {number(x)}$" for name, x in example.parameters.items()]
     at = f"At {listed(values, ', ')}, the" if values else "The"
     return f"{at} derivation gives **{ours}** and the print gives **{theirs}**."
-
-
-def verdict(found: Judgement) -> str:
-    word, sentence = headline(record(found))
-    rows = [[escape(s.name), s.verdict, escape(s.explanation)] for s in found.statements]
-    return paragraphs(
-        f"**{word.capitalize()}:** {escape(sentence)}.",
-        escape(found.formula.explanation or ""),
-        table(["Printed", "Verdict", "Why"], rows) if rows else "",
-    )
 
 
 def model(model: Model, published: Published) -> str:
@@ -94,6 +84,22 @@ def disease_free(derived: NextGeneration) -> str:
     return paragraphs(*lines, f"{free}{more}All {'other ' * bool(present or free)}states are 0.")
 
 
+def _matrix(derived: NextGeneration, name: str, states: list[str]) -> str:
+    """Under the paper's own abbreviations. Of a large model, only F and V are shown."""
+    definitions, large = derived.model.definitions, len(derived.order) > MAX_ROWS
+    if large and name not in ("F", "V"):
+        return ""
+    try:
+        rows = dense(derived.matrix(name), states)
+    except InputError:
+        return ""
+    if not large:
+        rows = [[abbreviated(e, definitions) if e.args else e for e in row] for row in rows]
+    names = short_names(derived, *(e for row in rows for e in row))
+    maths = Maths({e: short for e, short in names.items() if short not in definitions})
+    return paragraphs(maths.matrix(LABELS.get(name, name), rows, states), maths.meanings())
+
+
 def steps(derived: NextGeneration) -> str:
     if indexed.has_blocks(derived):
         return indexed.steps(derived)
@@ -102,24 +108,10 @@ def steps(derived: NextGeneration) -> str:
         maths.inline(e, rf"\mathcal{{F}}_{{{latex_name(n)}}}")
         for n, e in derived.new_infections.items()
     ]
-
-    def matrix(name: str, states: list[str]) -> str:
-        if len(order) > MAX_ROWS and name not in "FV":
-            return ""
-        try:
-            rows = dense(derived.matrix(name), states)
-        except InputError:
-            return ""
-        cells = [e for row in rows for e in row]
-        parts = {
-            e: n
-            for e, n in short_names(derived, *cells).items()
-            if n not in derived.model.definitions
-        }
-        own = Maths(parts)
-        return paragraphs(own.matrix(LABELS.get(name, name), rows), own.meanings())
-
-    inverse, K = matrix("V_inverse", order), matrix("K", derived.states_at_infection)
+    inverse, K = (
+        _matrix(derived, "V_inverse", order),
+        _matrix(derived, "K", derived.states_at_infection),
+    )
     return paragraphs(
         _AVERAGED if derived.averaged else "",
         "### The disease-free state",
@@ -129,8 +121,8 @@ def steps(derived: NextGeneration) -> str:
         listed(new),
         "### The two Jacobians",
         f"At the disease-free state, in the order {_names(order)}:",
-        matrix("F", order),
-        matrix("V", order),
+        _matrix(derived, "F", order),
+        _matrix(derived, "V", order),
         inverse and "### Time spent in each state",
         inverse and "Entry $(i,j)$ is the time in state $i$ of someone who starts in state $j$.",
         inverse,
@@ -157,35 +149,6 @@ def _radius(derived: NextGeneration) -> list[str]:
     ]
 
 
-def statement(found: Statement) -> str:
-    cells = [(d.row, d.column) for d in found.differences] + found.misplaced
-    first = found.differences[0] if found.differences else None
-    entry = f"*Entry ({first.row},{first.column}).* " if first and len(found.derived) > 1 else ""
-    return paragraphs(
-        Maths().beside(found.printed, found.derived, cells) if found.printed else "",
-        entry + counterexample(first.counterexample) if first else "",
-    )
-
-
-def differences(found: Judgement) -> str:
-    verdict, derived, parts = found.formula, found.derived, []
-    if verdict.verdict != "none":
-        ours, title = (verdict.mended, "Mended") if verdict.mended else (derived.R0, "Derived")
-        printed = verdict.printed
-        maths = Maths(short_names(derived, ours, printed))
-        wrong = [(1, 1)] * (verdict.verdict == "differs")
-        parts += [
-            f"### The formula: {verdict.verdict.replace('_', ' ')}",
-            indexed.beside(found)
-            or paragraphs(maths.beside([[printed]], [[ours]], wrong, title), maths.meanings()),
-            counterexample(verdict.counterexample) if verdict.counterexample else "",
-        ]
-    for s in found.statements:
-        name = "The value" if s.name == "value" else f"${LABELS.get(s.name, s.name)}$"
-        parts += [f"### {name}: {s.verdict.replace('_', ' ')}", statement(s), escape(s.explanation)]
-    return paragraphs(*parts) or "Nothing published was given to check."
-
-
 def assumptions(found: Judgement) -> str:
     claims = {
         "A1": "populations and new infections are not negative",
@@ -202,7 +165,7 @@ def assumptions(found: Judgement) -> str:
         "Those of van den Driessche and Watmough (2002). A1, A2 and A5 are checked near the "
         "disease-free state, at the given values or at stand-ins for those that are missing.",
         table(["", "Assumption", "Here"], rows),
-        warnings(found),
+        "\n".join(f"- {key} fails: {escape(why)}" for key, why in found.failures),
     )
 
 
@@ -210,11 +173,23 @@ def warnings(found: Judgement) -> str:
     return "\n".join(f"- {escape(warning)}" for warning in found.warnings)
 
 
+def due_formula(judgement: Judgement) -> tuple[Expr, str]:
+    """The printed formula with its slip mended, or else R0, with the convention that it is in."""
+    formula, R0 = judgement.formula, judgement.derived.R0
+    if formula.verdict == "differs" and not formula.holds_if and formula.mended:
+        points = judgement.sampler.points(4)
+        for name, power in CONVENTIONS.items():
+            if all(judgement.sampler.same(R0**power, formula.mended, at) for at in points):
+                return formula.mended, name
+    convention = formula.verdict if formula.verdict in CONVENTIONS else "agrees"
+    return R0 ** CONVENTIONS[convention], convention
+
+
 def corrected_latex(found: Judgement) -> str | None:
     """The formula to print, in the paper's own convention where it has one."""
     if summed := indexed.corrected_latex(found):
         return summed
-    R0 = found.derived.R0 ** CONVENTIONS.get(found.formula.verdict, ex.ONE)
+    R0, _ = due_formula(found)
     if not ex.is_closed_form(R0):
         return None
     printer = Latex(short_names(found.derived, R0))
