@@ -67,3 +67,8 @@ def evaluate(formula, values, where=None):
 
 def values_of(text):
     return {name: evaluate(x, {}) for name, x in tomllib.loads(text)["parameters"].items()}
+
+
+def case(name):
+    """A small model file whose first line says what is right."""
+    return (ROOT / "tests" / "cases" / f"{name}.toml").read_text(encoding="utf-8")

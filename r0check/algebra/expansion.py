@@ -117,23 +117,23 @@ class Expander:
         for product in queue:
             changes = self._cancellations(product, terms) if product in terms else ()
             change = min(changes, key=lambda change: _growth(terms, change), default={})
-            if _growth(terms, change) < (0, 0):
-                queue += change
-                for key, scale in change.items():
-                    if scale := scale + terms.pop(key, 0):
-                        terms[key] = scale
+            queue += change
+            for key, scale in change.items():
+                if scale := scale + terms.pop(key, 0):
+                    terms[key] = scale
         return terms
 
     def _cancellations(self, product: Expr, terms: Sum) -> Iterator[Sum]:
-        """Ways to write zero as q - q D/D, in which one term takes `product` away."""
+        """Ways to write zero as q - q D/D, in which q D/D is there and holds `product`."""
         for base in denominators(product):
-            if not base.dynamic or len(base.args) > len(terms) + 1:
+            if not base.dynamic or len(base.args) > len(terms):
                 continue
             for part, scale in summands(base).items():
                 if divides(part, product):
                     rest, weight = product / part, Fraction(terms[product]) / scale
                     taken = [(rest * other, -weight * x) for other, x in summands(base).items()]
-                    yield total([*taken, (rest * base, weight)])
+                    if all(key in terms for key, _ in taken):
+                        yield total([*taken, (rest * base, weight)])
 
     def in_lowest_terms(self, terms: Sum) -> Sum:
         """Over one denominator, with nothing left to cancel."""
@@ -150,7 +150,6 @@ def denominators(product: Expr) -> list[Expr]:
     return [base for base, n in powers(product).items() if n < 0 and base.op == "add"]
 
 
-def _growth(terms: Sum, change: Sum) -> tuple[int, int]:
-    """How many more terms a sum has after a change, and how many more denominators."""
-    steps = {key: (key not in terms) - (terms.get(key) == -x) for key, x in change.items()}
-    return sum(steps.values()), sum(n * len(denominators(key)) for key, n in steps.items())
+def _growth(terms: Sum, change: Sum) -> int:
+    """How many more terms a sum has after a change."""
+    return sum((key not in terms) - (terms.get(key) == -scale) for key, scale in change.items())

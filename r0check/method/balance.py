@@ -67,9 +67,10 @@ class Balance:
 
     @cached_property
     def _tallies(self) -> set[str]:
-        """States that nothing depends on, and that only count what other states gain."""
+        """States that are in no flow or total, and that only count what other states gain."""
         network = self.network
-        idle = set(self.moves) - set(ex.states(*network.model.equations.values()))
+        factors = {base for shape in network.by_shape for base in powers(shape) if base.op != "exp"}
+        idle = set(self.moves) - set(ex.states(*factors))
 
         def is_copy(flow: Flow) -> bool:
             alike = network.by_shape[flow.shape]

@@ -153,7 +153,7 @@ class Network:
         for flow in flows:
             self.by_shape[flow.shape].append(flow)
             self.by_state[flow.state].append(flow)
-            for name in flow.carriers or [""]:
+            for name in flow.carriers:
                 self._by_carrier[flow.state, name].append(flow)
 
     def _is_long_force(self, e: Expr, product: Expr) -> bool:
@@ -252,17 +252,20 @@ class Network:
         )
         return not self.point.float(flow.rate) > -self.point.float(lost) * (1 + 1e-12)
 
-    def remainders(self, flow: Flow) -> list[Flow]:
-        """The losses that go with a gain as -β I² goes with β I, in β I (1 - I)."""
-        return [
-            other
-            for other in self._by_carrier[flow.state, (flow.carriers or [""])[0]]
-            + (self.by_state[flow.state] if not flow.carriers else [])
-            if not other.gain
-            and other.shape != flow.shape
-            and divides(flow.shape, other.shape)
-            and (is_multiple(other.root, flow.root) or _is_scaled(flow.root, other.root))
-        ]
+    def remainders(self, gain: Flow) -> list[Flow]:
+        """The losses that go with a gain as -β I² and -β I R go with β I, in β I (1 - I - R)."""
+
+        def corrects(loss: Flow) -> bool:
+            if gain.carriers and loss.state not in loss.carriers:  # it can be nothing else
+                return True
+            scaled = ex.coefficient(loss.root)[1] != ONE and is_multiple(gain.root, loss.root)
+            return scaled or is_multiple(loss.root, gain.root)
+
+        flows = self.by_state[gain.state]
+        if gain.carriers:
+            flows = self._by_carrier[gain.state, gain.carriers[0]]
+        larger = (f for f in flows if f.shape != gain.shape and divides(gain.shape, f.shape))
+        return [flow for flow in larger if not flow.gain and corrects(flow)]
 
     def is_crowding(self, gain: Flow) -> bool:
         """Whether another state counts in it only as part of everybody, as in -(b - d) N I/K."""
@@ -318,12 +321,3 @@ class Network:
         if not written:
             return ex.add(*(flow.value for flow in flows))
         return ex.add(*written, ex.gather([expression(left)]))
-
-
-def _products(*terms: Expr) -> list[Expr]:
-    return [ex.coefficient(term)[1] for term in terms]
-
-
-def _is_scaled(gain: Expr, loss: Expr) -> bool:
-    """Whether a gain is a loss's rate times a whole, as in β N I - β I²."""
-    return _products(loss) != [ONE] and is_multiple(gain, loss)
