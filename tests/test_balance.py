@@ -17,6 +17,11 @@ UNBALANCED = {
     "a lost 1 - f": (
         toml("I F", "S = -b*S*I; I = b*S*I - g*I; F = f*g*I - c*F; R = g*I + c*F"), "F R I", ["f*g*I"],
     ),
+    "a lost bracket": (toml("I", S + "I = b*S*I - g*I + m*I"), "I", ["m*I", "sign"]),
+    "lost to infection": (toml("I", S + I + "V = v - e*b*V*I - m*V"), "V", ["e*b*V*I"]),
+    "another state": (
+        toml("I Y Z", S.replace("S*I", "S*Z") + "I = b*S*Z - g*I; Y = c*I*(1 - Y) - s*Y; Z = s*I - n*Z"), "Z I", ["s*I"],
+    ),
     "travel": (
         toml("X Y", "X = a*X*(1 - X) - (g + u)*X + w*Y; Y = b*Y*(1 - Y) - (g + w)*Y + w*X"), "Y X", ["w*X"],
     ),
@@ -25,6 +30,7 @@ BALANCED = {
     "births": toml("I", "S = a*N - b*S*I - m*S - c*N*S; " + I + "R = g*I - m*R", definitions=TOTAL),
     "infected births": toml("I", "S = m - p*m*I - b*S*I - m*S; I = b*S*I + p*m*I - (g + m)*I"),
     "running totals": toml("I", S + I + "R = g*I - m*R; C = q*g*I; J = b*S*I; D = m*I"),
+    "a cost": toml("E I", S + "E = b*S*I - k*E; I = k*E - g*I; J = c*I + d*E"),
     "a total": toml("I", "S = L - b*S*I/N - m*S; I = b*S*I/N - (g + m + d)*I; N = L - m*N - d*I"),
     "shedding": toml("I H B", "S = L - S*(H + B) - m*S; I = S*(H + B) - g*I; H = x*I - y*H; B = y*H - z*B"),
     "immune cells": toml("I", S + "I = b*S*I - g*I - p*I*Z; Z = c*I*Z - h*Z"),

@@ -29,6 +29,7 @@ def test_the_value(check, name, R0):
     ("infected", "equations", "R0", "definitions"),
     [
         ("E I A", SEIAR, "b*(p*k + (1 - p)*w)/(g*(p*k + (1 - p)*w + mu))", {}),
+        ("I", "S = 1 - S - b*S*I; I = b*S*I - ((1 - p)*g + p*h)*I; Q = p*h*I - g*Q; R = g*((1 - p)*I + Q)", "b/((1 - p)*g + p*h)", {}),
         ("I", "I = R*g*I*(1 - I) - g*I", "R", {}),
         ("I", "S = 1 - S - (b - u)*S*I; I = (b - u)*S*I - g*I", "(b - u)/g", {}),
         ("I", "S = 1 - S*(2 - exp(-b*I)); I = S*(1 - exp(-b*I)) - g*I", "b/g", {}),
@@ -78,14 +79,25 @@ def test_printed_matrices_may_divide_a_flow(check):
 
 
 def test_a_split_that_is_not_the_usual_R0_is_named(check):
-    assert "counts progression into I" in " ".join(check(seir(f"sqrt({SEIR_R0})"))["warnings"])
-    assert "type reproduction number" in " ".join(check(case("split_type_number"))["warnings"])
+    relapse = "I L", "I = b*I*(1 - I) + r*L - (g + m)*I; L = g*I - (r + m)*L"
+    result = check(toml(*relapse, "(b + r*g/(r + m))/(g + m)"))
+    assert result["verdict"] == "agrees" and "counts progression into I" in result["explanation"]
+    assert "type reproduction number" in check(case("split_type_number"))["explanation"]
+
+
+def test_infected_births_are_new_however_the_births_are_written(check):
+    infected = "I = b*S*I + p*m*I - (g + m)*I; R = g*I - m*R; S = "
+    for births in "m - p*m*I", "m*(S + R) + (1 - p)*m*I", "m":
+        text = toml("I", infected + births + " - b*S*I - m*S", disease_free="S = 1")
+        assert check(text)["r0"]["formula"] == "(b + p*m)/(g + m)"
 
 
 def test_a_square_needs_two_ways_to_count(check):
-    for text in case("root_is_no_convention"), seir(f"({SEIR_R0})^2"):
+    for text in case("root_is_no_convention"), seir(f"({SEIR_R0})^2"), seir(f"sqrt({SEIR_R0})"):
         result = check(text)
-        assert result["verdict"] == "differs" and "no way of counting" in result["explanation"]
+        assert (
+            result["verdict"] == "differs" and "no usual way of counting" in result["explanation"]
+        )
     assert check(case("square_is_no_convention"))["exit"] == 1
     assert check(toml(*ROSS, "a*c/(r*g)"))["verdict"] == "square"
     whole = toml(*ROSS, "sqrt(a*c/(r*g))", new_infections="X = a*Z*(1 - X)")

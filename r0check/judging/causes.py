@@ -63,16 +63,17 @@ class Causes:
         return bool(self.sampler.same(a, b, self.point)) and holds(a, b, self.sampler)
 
     def of_R0(self, conventions: Mapping[str, Expr]) -> str | None:
-        for name in CONVENTIONS.keys() - conventions.keys():
-            if self.fits(self.derived ** CONVENTIONS[name], self.printed):
-                return f"it is {WORDS[name]}, which no way of counting generations gives here"
+        if (n := self.power()) is not None:
+            names = [WORDS[name] for name, power in CONVENTIONS.items() if power.data == n]
+            what = names[0] if names else f"R0 to the power {n}"
+            return f"it is {what}, which no usual way of counting generations gives here"
         for search in self._by_branch, self._simple, self._thorough:
             for convention, exponent in conventions.items():
                 if cause := search(self.derived**exponent):
                     self.convention = convention
                     rest = f"; apart from that, it is {WORDS[convention]}"
                     return cause if convention == "agrees" else cause + rest
-        return self._power()
+        return None
 
     def _simple(self, target: Expr) -> str | None:
         if cause := next(chain(self._routes(target), self._limits(target, 0)), None):
@@ -147,12 +148,12 @@ class Causes:
                 limit = listing(f"{name} → {'∞' if end > 1 else end}" for name in group)
                 yield f"it is what R0 becomes in the limit {limit}"
 
-    def _power(self) -> str | None:
+    def power(self) -> Fraction | None:
         a, b = self.point.float(self.derived), self.point.float(self.printed)
         if 0 < a < math.inf and 0 < b < math.inf and a != 1:
             n = Fraction(math.log(b) / math.log(a)).limit_denominator(100)
             if 0 < abs(n) < 1000 and self.fits(self.derived**n, self.printed):
-                return f"it is R0 to the power {n}"
+                return n
         return None
 
     def ratio(self) -> str | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
+from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing
@@ -36,6 +37,8 @@ def under_best_split(default: Judgement) -> Judgement:
     point, R0 = default.derived.generic, best.derived.R0
     best.other_splits = [o.derived for o in equals if not point.vanishes(o.derived.R0 - R0)]
     best.warnings += _remarks(best, default.derived)
+    if best not in natural:
+        best.formula.caveat = " ".join(_caveats(best, default.derived))
     return best
 
 
@@ -68,7 +71,7 @@ def _searched(default: Judgement, best: Judgement) -> Judgement:
         return best
     search = OtherSplits(default.sampler, default.published, default.matrices.placed)
     for other in _judged(default, _derived(default.derived, search.best())):
-        if faults(other) < faults(best) and (not _progressions(other) or _is_attested(other)):
+        if faults(other) < faults(best) and (not _progressions(other) or _is_attested(other, best)):
             return other
     decided = any(name in DECIDING for name in best.published.matrices) and not faults(best)[0]
     if wrong and not decided and formula.same_threshold and not formula.cause:
@@ -84,10 +87,16 @@ def _searched(default: Judgement, best: Judgement) -> Judgement:
     return best
 
 
-def _is_attested(judgement: Judgement) -> bool:
-    """One matrix cannot make a progression an infection: a V that lacks an entry would do that."""
-    agreeing = [s for s in judgement.statements if s.verdict == "agrees" and s.name != "value"]
-    return judgement.formula.verdict == "agrees" or len(agreeing) > 1
+def _is_attested(other: Judgement, usual: Judgement) -> bool:
+    """Whether a paper really counts a progression as an infection.
+
+    One matrix does not show that: a V that lacks an entry looks the same. Nor does a root of R0,
+    in a model that has only one way to count generations.
+    """
+    if sum(s.verdict == "agrees" and s.name != "value" for s in other.statements) > 1:
+        return True
+    is_a_root = len(usual.formula.conventions) == 1 and usual.formula.power is not None
+    return other.formula.verdict == "agrees" and not is_a_root
 
 
 def _progressions(judgement: Judgement) -> list[str]:
@@ -119,6 +128,22 @@ def in_words(rates: dict[str, Expr]) -> str:
     return listing((f"{brief(rate)} into {name}" for name, rate in rates.items()), 5)
 
 
+def _caveats(best: Judgement, default: NextGeneration) -> Iterator[str]:
+    """Where a valid split does not count what R0 usually counts."""
+    hidden, states = _hidden_contacts(best.derived, default), dict.fromkeys(_progressions(best))
+    if hidden:
+        yield (
+            f"The paper's split counts infections into {listing(hidden)} as transitions, as a type "
+            "reproduction number does."
+        )
+    if states:
+        yield f"The paper's split counts progression into {listing(states)} as infection."
+    if hidden or states:
+        value = default.value(default.R0)
+        usual = brief(ex.written_out(default.R0)) if value is None else f"{value:.6g}"
+        yield f"That keeps the threshold, but not the value: under the default split R0 is {usual}."
+
+
 def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
     if best.derived is not default:
         value = default.value(default.R0)
@@ -128,16 +153,6 @@ def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
             f"Another valid split than the default{usual} {fit} what was published. This other "
             f"valid split is used: its new infections are {in_words(best.derived.new_infections)}."
         )
-        if hidden := _hidden_contacts(best.derived, default):
-            yield (
-                f"That split counts infections into {listing(hidden)} as transitions, as a type "
-                "reproduction number does. It keeps the threshold, but not the value, of R0."
-            )
-        if states := dict.fromkeys(_progressions(best)):
-            yield (
-                f"That split counts progression into {listing(states)} as infection. It keeps the "
-                "threshold, but its R0 is not the number of cases that one case causes."
-            )
     elif unmatched := [flow for flow, kind in default.new_flows.items() if kind == UNMATCHED]:
         yield (
             f"The gain of {in_words(default.network.assemble(unmatched))} is no state's loss, so "

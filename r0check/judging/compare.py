@@ -9,6 +9,7 @@ from itertools import chain, islice
 from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
+from r0check.algebra.printing import text
 from r0check.algebra.proof import proves_equal
 from r0check.errors import InputError, listing
 from r0check.judging.branches import Branches
@@ -129,7 +130,18 @@ def require_settled(derived: Expr, printed: Expr, sampler: Sampler) -> None:
     named = ex.symbols(printed)
     free = set(sampler.derived.equilibrium.free)
     if free and (open_ := [n for n in sampler.derived.missing(derived) if n in free - {*named}]):
+        state = ex.symbol(open_[0])
+        sizes = [*map(ex.symbol, ex.symbols(derived, printed)[:50]), ex.ONE]
+        tries = ((size, ex.substitution({state: size})(derived)) for size in sizes)
+        size = next(
+            (size for size, e in tries if sampler.same(e, printed, sampler.derived.generic)), None
+        )
+        advice = f'Give it in [disease_free], as in {open_[0]} = "N".'
+        if size:
+            advice = (
+                f'The print fits {open_[0]} = "{text(size)}": if so, put that in [disease_free].'
+            )
         raise InputError(
             f"the verdict turns on the disease-free value of {listing(open_)}, which the equations "
-            f'leave open. Give it in [disease_free], as in {open_[0]} = "N".'
+            f"leave open. {advice}"
         )

@@ -53,6 +53,8 @@ def _places(root: Expr, wanted: Ball, point: Point) -> list[Place]:
                     inner = needed - point(node) + point(arg)
                 case "mul":
                     inner = needed * point(arg) / point(node)
+                case "pow" if i == 1 and arg == ex.MINUS_ONE:  # a division, and no printed power
+                    continue
                 case "pow" if i == 1:
                     inner = needed.log() / point(node.args[0]).log()
                 case "pow":

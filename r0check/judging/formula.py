@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from r0check.algebra import expression as ex
@@ -46,7 +47,8 @@ class FormulaVerdict:
         self.verdict, self.proof, self.point = "none", None, None
         self.printed = ex.ZERO if printed is None else sampler.derived.at(printed)
         self.aside = ""  # what another split or equilibrium has to say
-        self.unbalanced = False  # whether the infected states' equations are in doubt
+        self.caveat = ""  # on the split, where that is valid and unusual
+        self.unbalanced = False  # whether equations on which R0 rests are in doubt
         self.mended_template: Expr | None = None  # of an indexed model, with its sums
         if printed is None:
             return
@@ -110,6 +112,11 @@ class FormulaVerdict:
         return averaged_formula(self.printed, self.sampler) or self._causes.of_R0(self.conventions)
 
     @property
+    def power(self) -> Fraction | None:
+        """With `differs`, the power of R0 that the formula is, if any."""
+        return self._causes.power() if self.point else None
+
+    @property
     def mends_to(self) -> str:
         """The verdict once the cause is taken away."""
         return self._causes.convention if self.cause else self.verdict
@@ -159,7 +166,7 @@ class FormulaVerdict:
     @cached_property
     def explanation(self) -> str | None:
         if self.verdict in ("none", "agrees"):
-            return None
+            return self.caveat or None
         if self.verdict != "differs":
             return (
                 f"The published formula is {WORDS[self.verdict]}, where R0 is the spectral radius "
@@ -193,3 +200,5 @@ class FormulaVerdict:
         if (gap := 2 * relative_gap(self.R0, self.printed, self._plainest)) < 1e-12:
             yield f"In the example their relative gap is only {gap:.1g}."
         yield THRESHOLD[self.same_threshold]
+        if self.caveat:
+            yield self.caveat

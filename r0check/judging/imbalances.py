@@ -9,7 +9,8 @@ from r0check.errors import listing
 from r0check.method.balance import Balance
 from r0check.method.delays import held
 from r0check.method.derivation import NextGeneration
-from r0check.method.flows import Flow, Network
+from r0check.method.flows import Flow
+from r0check.method.network import Network
 
 MOST = 20
 
@@ -36,6 +37,8 @@ def _described(network: Network, gains: list[Flow], losses: list[Flow]) -> Imbal
     gained, lost = network.assemble(gains), network.assemble(losses)
     amounts = {name: brief(ex.gather([-e])) for name, e in lost.items()}
     taken = listing(f"{name} loses {amount}" for name, amount in amounts.items())
+    if not gains and losses[0].state in losses[0].carriers:
+        return Imbalance(list(lost), f"{taken} to infection, and no state gains it.")
     if not gains:
         return Imbalance(list(lost), f"{taken}, even when {listing(lost)} is empty.")
     given = listing(f"{name} gains {brief(e)}" for name, e in gained.items())
@@ -47,6 +50,8 @@ def _described(network: Network, gains: list[Flow], losses: list[Flow]) -> Imbal
     if not lost and (doubled := network.assemble(f for f in twins if f.state not in gained)):
         both = listing(f"{name} gains the infection term {brief(e)}" for name, e in doubled.items())
         return Imbalance(states, f"{given}, and {both} as well: a minus sign may be missing.")
+    if gains[0].carriers == [gains[0].state]:
+        return Imbalance(states, f"{given}, where other states lose at that rate: check the sign.")
     if not lost:
         return Imbalance(states, f"{given}, and no state loses a term like that. {_UNLESS}")
     if any(map(network.losses, gains)):

@@ -47,7 +47,10 @@ class Judgement:
         self.statements += beside_r0(self.published, self.formula)
         self.imbalances = imbalances(self.derived)
         doubted = {name for imbalance in self.imbalances for name in imbalance.states}
-        self.formula.unbalanced = not doubted.isdisjoint(self.model.infected)
+        at_rest = self.derived.equilibrium.values
+        self.formula.unbalanced = any(
+            n in self.derived.F or not at_rest[n].is_zero() for n in doubted
+        )
         self.warnings += [imbalance.explanation for imbalance in self.imbalances]
         self.failures = self.sampler.failures()
         self.warnings += [f"{assumption} fails: {why}" for assumption, why in self.failures]

@@ -70,7 +70,10 @@ class Trace:
         if all(map(_same_eigenvalues, true, slipped)):
             return False, "It does not reach R0, which these entries do not change."
         if np.allclose(list(map(radius, true)), list(map(radius, slipped)), rtol=1e-9, atol=0):
-            return False if right else None, "It changes R0 at none of the points tried."
+            return (
+                False if right else None,
+                "At every point tried, it leaves the spectral radius as it is.",
+            )
         if right:
             return (
                 False,
@@ -90,4 +93,5 @@ def _same_eigenvalues(a: Array, b: Array) -> bool:
     if not (np.isfinite(a).all() and np.isfinite(b).all()):
         return False
     ours, theirs = (np.sort(np.abs(np.linalg.eigvals(K))) for K in (a, b))
+    ours, theirs = np.append(ours, np.trace(a)), np.append(theirs, np.trace(b))
     return bool(np.allclose(ours, theirs, rtol=1e-9, atol=1e-12 * ours.max()))

@@ -9,7 +9,8 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expansion import Sum, divides, expression, powers, total
 from r0check.algebra.expression import Expr
 from r0check.algebra.graph import distances
-from r0check.method.flows import Flow, Network, is_multiple, is_share
+from r0check.method.flows import Flow, is_multiple, is_share
+from r0check.method.network import Network
 
 
 class Balance:
@@ -22,15 +23,31 @@ class Balance:
         self.population = {name: states for states in network.populations for name in states}
 
     def unequal(self) -> Iterator[tuple[list[Flow], list[Flow]]]:
-        """Gains that pass the losses of their shape. With no gains, a loss from an empty state."""
+        """Gains that pass the losses of their shape, and losses that cannot be what they seem."""
         for flows in self.network.by_shape.values():
             losses = [flow for flow in flows if not flow.gain]
             gains = [flow for flow in flows if flow.gain and flow.carriers]
             if self._excess(gains, losses):  # most shapes balance, and need no closer look
                 moved = [flow for flow in gains if self._is_a_move(flow)]
-                if excess := self._excess(moved, losses):
-                    yield excess, [f for f in losses if f.state in f.carriers]
-            yield from (([], [loss]) for loss in losses if self._drains_nothing(loss))
+                if gainers := {flow.state for flow in self._excess(moved, losses)}:
+                    own = [flow for flow in losses if flow.state in flow.carriers]
+                    yield [flow for flow in moved if flow.state in gainers], own
+            for loss in losses:
+                if self._drains_nothing(loss) or (not gains and self._infects_nobody(loss)):
+                    yield [], [loss]
+
+    def _infects_nobody(self, loss: Flow) -> bool:
+        """Whether healthy individuals are lost to a rate of infection."""
+        network, name = self.network, loss.state
+        met = network.infected.intersection(loss.carriers)
+        if network.forces or name in network.infected or name not in loss.carriers or not met:
+            return False
+        contacts = (f for f in self.gains if f.state in network.infected and len(f.carriers) > 1)
+        return any(
+            f.root.op != "number" and is_multiple(loss.root, f.root)
+            for f in contacts
+            if network.healthy_losses(f)
+        )
 
     def _excess(self, gains: list[Flow], losses: list[Flow]) -> list[Flow]:
         """The gains that pass the losses: at the file's values, or when some shares are 1."""
@@ -61,13 +78,17 @@ class Balance:
             return False
         if gain.state in network.infected and set(gain.carriers) - network.infected:
             return not network.forces or bool(network.losses(gain))  # a shut force may hold it
-        if gain.state in gain.carriers or self._is_birth(gain):
+        if gain.state in gain.carriers:  # growth, unless it is a death with the wrong sign
+            return gain.state not in self.present and -gain.root in network.death_rates
+        if self._is_birth(gain):
             return False
-        return self._share_a_death_rate(gain) or not self._is_reservoir(gain.state)
+        ends = gain.state, *gain.carriers
+        stranded = any(-gain.root in self._exits(name) for name in self.moves if name not in ends)
+        return stranded or self._share_a_death_rate(gain) or not self._is_reservoir(gain.state)
 
     @cached_property
     def _tallies(self) -> set[str]:
-        """States that are in no flow or total, and that only count what other states gain."""
+        """States that are in no flow or total, and that count others' gains, or costs."""
         network = self.network
         factors = {base for shape in network.by_shape for base in powers(shape) if base.op != "exp"}
         idle = set(self.moves) - set(ex.states(*factors))
@@ -83,7 +104,15 @@ class Balance:
             surplus = flow in self._excess([flow, *others], [f for f in alike if not f.gain])
             return surplus and not self._excess([flow], taken)
 
-        return {name for name in idle if all(map(is_copy, network.by_state[name]))}
+        def takes_nobody(flows: list[Flow]) -> bool:
+            return len({flow.shape for flow in flows}) > 1 and all(
+                f.gain and not network.donors(f) for f in flows
+            )
+
+        flows = {name: network.by_state[name] for name in idle}
+        return {
+            name for name in idle if all(map(is_copy, flows[name])) or takes_nobody(flows[name])
+        }
 
     @cached_property
     def _birth_rates(self) -> set[Expr]:
@@ -114,14 +143,12 @@ class Balance:
         is_young = gain.state in self.present and any(not network.donors(f) for f in bred)
         return is_young and not self._share_a_death_rate(gain)
 
-    def _share_a_death_rate(self, gain: Flow) -> bool:
-        def exits(name: str) -> set[Expr]:
-            flows = self.network.by_shape.get(ex.state(name), ())
-            return {
-                f.root for f in flows if f.state == name and not f.gain and f.root.op != "number"
-            }
+    def _exits(self, name: str) -> set[Expr]:
+        flows = self.network.by_shape.get(ex.state(name), ())
+        return {f.root for f in flows if f.state == name and not f.gain and f.root.op != "number"}
 
-        return any(exits(gain.state) & exits(name) for name in gain.carriers)
+    def _share_a_death_rate(self, gain: Flow) -> bool:
+        return any(self._exits(gain.state) & self._exits(name) for name in gain.carriers)
 
     def _is_reservoir(self, name: str) -> bool:
         """Whether a state holds something else than individuals: pathogens, antibodies, news."""

@@ -16,9 +16,10 @@ from r0check.algebra.proof import proves_zero
 from r0check.errors import InputError, OverBudget, listing, place
 from r0check.method import disease_free, spectral, split
 from r0check.method.equilibria import at_states
-from r0check.method.flows import Flow, Network
+from r0check.method.flows import Flow
 from r0check.method.linear import Matrix, Singular, Solver, entries, numbers, product
 from r0check.method.model import Model
+from r0check.method.network import Network
 from r0check.method.points import generic, typical
 from r0check.method.seasons import Seasons
 

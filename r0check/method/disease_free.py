@@ -14,6 +14,7 @@ from r0check.errors import InputError, OverBudget, listing, place
 from r0check.method import flows
 from r0check.method.equilibria import Solution, at_states, solutions
 from r0check.method.model import Model
+from r0check.method.network import Network
 from r0check.method.points import generic, scattered, typical
 from r0check.method.settling import jacobian, settled
 from r0check.method.spectral import Array
@@ -199,7 +200,7 @@ def _finish(model: Model, rates: dict[str, Expr], point: Point, found: DiseaseFr
 
 def _only_through_infection(model: Model, open_states: list[str]) -> list[str]:
     """Those of a closed population that stay empty until somebody is infected."""
-    infected, network = set(model.infected), flows.Network(model)
+    infected, network = set(model.infected), Network(model)
     feeds, moves, healthy = (
         dict[str, list[str]]({n: [] for n in model.equations}) for _ in range(3)
     )

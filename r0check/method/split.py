@@ -2,7 +2,8 @@
 
 from r0check.algebra import expression as ex
 from r0check.algebra.expansion import powers
-from r0check.method.flows import Flow, Network
+from r0check.method.flows import Flow
+from r0check.method.network import Network
 
 CONTACT, UNMATCHED, TRANSITION = "contact", "unmatched", "transition"
 
