@@ -216,6 +216,8 @@ def test_a_list_of_numbers(linked, content):
 def test_a_column_and_rows_can_be_chosen(linked):
     assert linked(CLEAN, AGES, column="high") == [1e4, 1e5, 15e4]
     assert linked(long("home", "all"), AGES, AGES, where={"location": "home"}) == MATRIX
+    many = long(*(f"town {k}" for k in range(1, 701)))
+    assert linked(many, AGES, AGES, where={"location": "town 700"})[0] == [5600, 3500, 1050]
 
 
 @pytest.mark.parametrize(

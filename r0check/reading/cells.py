@@ -5,7 +5,7 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -18,6 +18,7 @@ from r0check.errors import InputError, listing, suggestion
 from r0check.reading.files import decode, read_bytes
 
 MAX_BYTES, MAX_CELLS = 64_000_000, 10_000_000
+TOP = 5000  # lines that are always read, for the headings and for a hint at the labels
 _GROUPED = re.compile(r"-?[1-9]\d{0,2}([.,])\d{3}(?P<again>\1\d{3})*(?P<decimals>(?!\1)[.,]\d+)?")
 
 
@@ -32,8 +33,13 @@ class Row:
         return int(np.isfinite(self.numbers).sum())
 
 
-def read_rows(path: Path, sheet: str = "", whole: bool | None = None) -> list[Row]:
-    """The rows that are not blank, all of one length. `whole` says if 1,234 is a whole number."""
+def read_rows(
+    path: Path, sheet: str = "", whole: bool | None = None, wanted: Collection[str] = ()
+) -> list[Row]:
+    """The rows that are not blank, all of one length. `whole` says if 1,234 is a whole number.
+
+    Far down a CSV file, a line is skipped unless it has all the `wanted` labels.
+    """
     data = read_bytes(path, limit=MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a locked Excel file. Save it as .xlsx or as CSV.")
@@ -42,7 +48,7 @@ def read_rows(path: Path, sheet: str = "", whole: bool | None = None) -> list[Ro
     elif sheet:
         raise InputError("a CSV file has no sheets.")
     else:
-        lines, delimiter = _csv(_text(data))
+        lines, delimiter = _csv(_text(data), wanted)
     lines = {n: cells for n, cells in lines.items() if any(cells) and not cells[0].startswith("#")}
     width = max(map(len, lines.values()), default=0)
     _check_size(width * len(lines))
@@ -64,16 +70,18 @@ def _text(data: bytes) -> str:
     return decode(data, legacy=True)
 
 
-def _csv(text: str) -> tuple[dict[int, list[str]], str]:
+def _csv(text: str, wanted: Collection[str]) -> tuple[dict[int, list[str]], str]:
     texts = text.split("\n")
+    for label in wanted:
+        texts[TOP:] = [line if label in line else "" for line in texts[TOP:]]
     filled = [line for line in texts if line.strip() and not line.startswith("#")]
     body = [re.sub(r'"[^"]*"', "", line) for line in filled[len(filled) // 2 :][:50]]
     delimiter = next((d for d in ";\t|," if sum(d in line for line in body) * 2 > len(body)), " ")
-    _check_size(text.count(delimiter))
+    _check_size(sum(line.count(delimiter) for line in filled))
     ended = (line.strip(" ") + "\n" for line in texts)
     reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
     try:
-        lines = [(reader.line_num, cells) for cells in reader]
+        lines = [(reader.line_num, cells) for cells in reader if cells]
     except csv.Error as error:
         raise InputError(f"not a CSV file: {error}.") from None
     if not text.isascii() or any(mark in text for mark in ('"', "\t", f" {delimiter}")):

@@ -56,7 +56,7 @@ def read_table(
     signed: bool = False,
 ) -> Table:
     """`column` picks the numbers by their heading, and `where` picks rows by their labels."""
-    grid = _Grid(read_rows(path, sheet, whole), signed)
+    grid = _Grid(read_rows(path, sheet, whole, list((where or {}).values())), signed)
     for heading, label in (where or {}).items():
         grid.keep_rows(heading, label)
     value = grid.find(column) if column else grid.columns[-1]
