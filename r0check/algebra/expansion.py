@@ -91,7 +91,7 @@ class Expander:
             return total([(ONE, e.data)])
         if e.op == "exp" and e.size < MAX_FACTORED:
             parts = [
-                (x * ex.number(abs(k)), 1 if k > 0 else -1) for x, k in self(e.args[0]).items()
+                (x * ex.number(max(k, -k)), 1 if k > 0 else -1) for x, k in self(e.args[0]).items()
             ]
             return {ex.mul(*(ex.call("exp", x) ** side for x, side in parts)): 1}
         if not e.args or e.size > MAX_FACTORED:

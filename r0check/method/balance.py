@@ -183,9 +183,12 @@ class Balance:
 def _left(net: Sum, product: Expr) -> float:
     """A net coefficient where the parameters of one of its terms are 1, and all others are 0."""
 
+    def degree(e: Expr) -> float:
+        return float(sum(n for base, n in powers(e).items() if base.op == "symbol"))
+
     def is_a_part(other: Expr) -> bool:
-        degree = sum(n for base, n in powers(product / other).items() if base.op == "symbol")
-        bare = other == ex.ONE and product != ex.ONE and abs(net[other]) != net[product]
-        return divides(other, product) and degree >= 0 and not bare
+        if other == ex.ONE and product != ex.ONE and abs(net[other]) != net[product]:
+            return False  # a bare number must show in its multiples
+        return divides(other, product) and degree(product) >= degree(other)
 
     return float(sum(scale for other, scale in net.items() if is_a_part(other)))

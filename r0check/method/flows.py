@@ -81,7 +81,9 @@ def families(terms: Sum) -> dict[Expr, Sum]:
     """The terms of a coefficient by their roots: those terms that are multiples of no other."""
     by_root: dict[Expr, Sum] = {}
     by_factor: dict[Expr, list[Expr]] = defaultdict(list)
-    for product in sorted(terms, key=lambda product: sum(abs(n) for n in powers(product).values())):
+    for product in sorted(
+        terms, key=lambda product: sum(max(n, -n) for n in powers(product).values())
+    ):
         term, bases = product * ex.number(terms[product]), list(powers(product))
         roots = [r for base in [*bases, ONE] for r in by_factor[base] if is_multiple(term, r)]
         if not roots:
