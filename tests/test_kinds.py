@@ -151,6 +151,13 @@ def test_a_formula_that_is_only_the_average_differs_and_is_named(check):
     assert result["statements"][0]["verdict"] == "differs"
 
 
+def test_a_seasonal_model_is_solved_for_a_parameter(check):
+    result = check(VECTOR, "--solve", "a", "--type", "Ih")
+    R0 = result["r0"]["value"]  # proportional to a
+    assert result["solved"]["value"] == pytest.approx(0.3 / R0, rel=1e-6)
+    assert result["type_reproduction_number"]["value"] == pytest.approx(R0**2, rel=1e-6)
+
+
 EXACT = {
     "one state": ("I = b*(1 + e*cos(w*t + c))*I - g*(1 + sin(w*t)^2)*I", "2*b/(3*g)", "symbolic"),
     "a pulse": ("I = b*Max(0, sin(t))*I - g*I", "b/(g*3.14159265358979)", "numeric"),

@@ -50,5 +50,5 @@ class Evaluator:
 
 def _operation(node: Expr) -> Callable[[list[Any]], Any]:
     if node.op == "numeric":
-        return lambda args: float(node.data.value(args))
+        return lambda args: node.data.value(args)
     return _OPERATIONS[node.op]

@@ -21,9 +21,12 @@ NARROW = 1e-7  # a ball must be this narrow, relatively, before overlap counts a
 
 
 class Algorithm(Protocol):
-    """The data of a `numeric` node: a function of its arguments that has no formula."""
+    """The data of a `numeric` node: a function of its arguments that has no formula.
 
-    def value(self, args: Sequence[float]) -> float | Ball: ...
+    One that may be further off than FLOAT_ERROR also has `error(args)`, a relative bound.
+    """
+
+    def value(self, args: Sequence[float]) -> float: ...
 
     def partials(self, args: Sequence[float]) -> Sequence[float]: ...
 
@@ -95,8 +98,9 @@ class Point:
             case "Max" | "Min":
                 return reduce(arb.max if e.op == "Max" else arb.min, args)
             case "numeric":
-                found = e.data.value([self.float(arg) for arg in e.args])
-                return arb(found) * arb(1, FLOAT_ERROR)
+                floats = [self.float(arg) for arg in e.args]
+                error = e.data.error(floats) if hasattr(e.data, "error") else 0
+                return arb(e.data.value(floats)) * arb(1, FLOAT_ERROR + error)
         return getattr(args[0], e.op)()
 
 

@@ -5,11 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
-from flint import arb
 
 from r0check.algebra import expression as ex
 from r0check.algebra.arrays import Evaluator
-from r0check.algebra.evaluate import Ball
 from r0check.algebra.expression import HALF, ZERO, Expr
 from r0check.algebra.polynomial import tidy
 from r0check.method.model import Model
@@ -100,7 +98,7 @@ class Averages:
 class Average:
     """The average of a rate as a function of its parameters, by the midpoint rule."""
 
-    name = "average"
+    name, cost = "average", 20 * TIMES
 
     def __init__(self, rate: Expr, period: Expr, names: list[str]) -> None:
         self.rate, self.period, self.names = Evaluator([rate]), Evaluator([period]), names
@@ -114,9 +112,12 @@ class Average:
         times = (np.arange(count) + 0.5) * self.period(values)[0] / count
         return float(np.mean(self.rate(values | {"t": times})[0]))
 
-    def value(self, args: Sequence[float]) -> Ball:
-        fine, coarse = self._sampled(args, TIMES), self._sampled(args, TIMES // 2 - 1)
-        return arb(fine, abs(fine - coarse)) if math.isfinite(fine - coarse) else math.nan
+    def value(self, args: Sequence[float]) -> float:
+        return self._sampled(args, TIMES)
+
+    def error(self, args: Sequence[float]) -> float:
+        fine, coarse = self.value(args), self._sampled(args, TIMES // 2 - 1)
+        return abs(coarse / fine - 1) if fine and math.isfinite(fine - coarse) else 0.0
 
     def partials(self, args: Sequence[float]) -> list[float]:
         size = abs(self._sampled(args, TIMES))

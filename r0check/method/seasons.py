@@ -10,12 +10,11 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import arb
 
 from r0check.algebra import expression as ex
 from r0check.algebra.arrays import Evaluator
 from r0check.algebra.derivative import linearise
-from r0check.algebra.evaluate import Ball, Point
+from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import ZERO, Expr
 from r0check.algebra.graph import components, distances
 from r0check.algebra.polynomial import tidy
@@ -131,7 +130,7 @@ class PeriodicRadius:
         return both[:, 0], both[:, 1], x
 
     def _solve(self, args: tuple[float, ...]) -> tuple[float, float, Array | None]:
-        """R0, its error, and the cycle on a grid that is fine enough for derivatives."""
+        """R0, its relative error, and the cycle on a grid that is fine enough for derivatives."""
         R0, x, coarse, error = math.nan, None, None, math.nan
         for count in COUNTS:
             F, V, x = self.matrices(args, count, x)
@@ -146,11 +145,13 @@ class PeriodicRadius:
             coarse = x if coarse is None or not error < 1e-6 else coarse
             if error < TOLERANCE or F.size > MAX_CELLS or (math.isnan(R0) and count > 256):
                 break
-        return (R0, error / 2, coarse) if error < 1e-4 else (math.nan, math.nan, None)
+        return (R0, error / 2, coarse) if error < 1e-4 else (math.nan, 0.0, None)
 
-    def value(self, args: Sequence[float]) -> Ball:
-        R0, error, _ = self._solved(tuple(args))
-        return arb(R0, R0 * error) if R0 > 0 else R0
+    def value(self, args: Sequence[float]) -> float:
+        return self._solved(tuple(args))[0]
+
+    def error(self, args: Sequence[float]) -> float:
+        return self._solved(tuple(args))[1]
 
     def partials(self, args: Sequence[float]) -> list[float]:
         """By the implicit function theorem: growth with F/R0 stays 0."""
