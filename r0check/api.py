@@ -13,9 +13,8 @@ from r0check.algebra.printing import text
 from r0check.errors import InputError, listing, place
 from r0check.judging.verification import judge
 from r0check.method.linear import dense
-from r0check.output import answer_sections, sections, terminal, verdicts
+from r0check.output import terminal
 from r0check.output.answers import uncertainty_record
-from r0check.output.markdown import paragraphs
 from r0check.output.record import record
 from r0check.published import Published
 from r0check.questions import Answers, solved_for, uncertainty_of
@@ -33,6 +32,8 @@ class Paper:
         return f"<Paper {self._source.model.name!r}>"
 
     def _repr_markdown_(self) -> str:
+        from r0check.output import sections
+
         return sections.model(self._source.model, self._source.published)
 
 
@@ -180,13 +181,11 @@ class Derivation:
     def __repr__(self) -> str:
         return terminal.summary(self.to_dict())
 
+    @precise()
     def _repr_markdown_(self) -> str:
-        steps, warnings = sections.steps(self._derived), sections.warnings(self._judgement)
-        return paragraphs(steps, self._answered(), warnings)
+        from r0check.output.display import derivation
 
-    def _answered(self) -> str:
-        answered = answer_sections.sections(self._derived, self._answers, self.to_dict())
-        return paragraphs(*(f"### {title}\n\n{markdown}" for title, markdown in answered))
+        return derivation(self._judgement, self._answers)
 
 
 class Verification(Derivation):
@@ -213,16 +212,9 @@ class Verification(Derivation):
 
     @precise()
     def _repr_markdown_(self) -> str:
-        found = self._judgement
-        derived = sections.formula(self._derived, self._derived.R0) * (self.verdict == "none")
-        parts = (
-            verdicts.verdict(found),
-            derived,
-            verdicts.differences(found),
-            self._answered(),
-            sections.warnings(found),
-        )
-        return paragraphs(*parts)
+        from r0check.output.display import verification
+
+        return verification(self._judgement, self._answers)
 
 
 def derive(paper: Paper | str | Path) -> Derivation:

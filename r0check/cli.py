@@ -1,6 +1,7 @@
 """The checker's commands. Results go to standard output, and messages to standard error."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -174,11 +175,15 @@ def _answer(derived: NextGeneration, options: argparse.Namespace) -> Answers:
 
 
 def _write_report(path: Path, source: Source, judgement: Judgement, answers: Answers) -> None:
-    from r0check.output.report import page
-
     if path.suffix.lower() not in (".html", ".htm") and path.exists():
         raise InputError(f"{path}: this exists and is no .html file, so it is kept.")
-    with place(source.file):
-        report = page(judgement, source, answers)
+    gc.disable()  # Matplotlib makes so many objects that collecting takes a tenth of the time
+    try:
+        from r0check.output.report import page
+
+        with place(source.file):
+            report = page(judgement, source, answers)
+    finally:
+        gc.enable()
     write(path, report.encode(errors="replace"))
     tell(f"Wrote {path}")

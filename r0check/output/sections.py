@@ -169,10 +169,6 @@ def assumptions(found: Judgement) -> str:
     )
 
 
-def warnings(found: Judgement) -> str:
-    return "\n".join(f"- {escape(warning)}" for warning in found.warnings)
-
-
 def due_formula(judgement: Judgement) -> tuple[Expr, str]:
     """The printed formula with its slip mended, or else R0, with the convention that it is in."""
     formula, R0 = judgement.formula, judgement.derived.R0
