@@ -13,8 +13,10 @@ from r0check.algebra.expression import symbols
 from r0check.errors import InputError, listing
 from r0check.manuscript.assembly import Assembly
 from r0check.manuscript.document import loosely, names_in
+from r0check.manuscript.entry import Entry
 from r0check.manuscript.glossary import Glossary
 from r0check.manuscript.threshold import SPECIAL_CASE, find_formulas
+from r0check.manuscript.totals import is_total
 from r0check.manuscript.version import Version
 
 
@@ -32,6 +34,9 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     for relation in map(str, judgement.formula.holds_if):
         if where := _stated(relation, glossary):
             yield f"{differs}, but it is if {relation}. Does {where} assume that?"
+    totals = {name: Entry("1", "") for name in glossary.parameters if is_total(name)}
+    if totals and assembly.model.without("parameters", totals).having("definitions", totals).holds:
+        yield f"{differs}, but it is with {listing(totals)} = 1. Are the states fractions?"
     if glossary.passed_over:
         credulous = Glossary(glossary.system, glossary.document, credulous=True)
         same = [other for other in find_formulas(credulous) if other.statement is formula.statement]

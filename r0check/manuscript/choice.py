@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection
 from contextlib import suppress
 
-from r0check.algebra.evaluate import Point
 from r0check.errors import InputError, listing, place
 from r0check.manuscript.assembly import Assembly
 from r0check.manuscript.document import Document
@@ -80,29 +79,40 @@ class Choice:
             special = []
         explained = self._distinct([formula for formula in explained if formula not in special])
         basic = [formula for formula in formulas if formula.is_basic]
+        if basic and not any(formula.is_explained for formula in basic):
+            explained = [f for f in explained[:MAX_COMPARED] if self._version(f).holds]
         candidates = self._most_general(explained) or basic[-1:] or formulas[-1:]
         if not candidates:
             return None
         chosen = candidates[0]
-        if len(candidates) > 1:
+        if len(candidates) > 1 and not self._all_hold(candidates):
             self.doubts.append(
                 f"{len(candidates)} different formulas may be R0: {listing(map(str, candidates))}. "
                 "Choose one: the draft has the first, and the others as comments."
             )
         for other in formulas:
-            if other is chosen or (other.is_explained and other not in [*explained, *special]):
-                continue
-            remarks = self.guesses if self._may_be_meant(other, chosen) else self.notes
-            remarks.append(f"{other} is not judged{_why_not(other)}.")
-            if other.meaning.text:
-                where = other.statement.place
-                self.unused.append(("published", "R0", Entry(other.meaning.text, where)))
-                extra = other.meaning.definitions.items() - chosen.meaning.definitions.items()
-                self.unused += [("definitions", name, entry) for name, entry in sorted(extra)]
+            repeats = other.is_explained and other not in [*explained, *special]
+            if other is not chosen and not repeats:
+                self._set_aside(other, chosen)
         self.guesses += chosen.meaning.guesses
-        if not chosen.is_whole:
+        if not chosen.is_whole or chosen.statement.at < self.glossary.system.first.at:
             self.guesses.append(f"{chosen} is taken as the model's reproduction number.")
         return chosen
+
+    def _set_aside(self, other: Formula, chosen: Formula) -> None:
+        remarks = self.guesses if self._may_be_meant(other, chosen) else self.notes
+        remarks.append(f"{other} is not judged{_why_not(other)}.")
+        if other.meaning.text:
+            entry = Entry(other.meaning.text, other.statement.place)
+            extra = other.meaning.definitions.items() - chosen.meaning.definitions.items()
+            self.unused += [
+                ("published", "R0", entry),
+                *(("definitions", *e) for e in sorted(extra)),
+            ]
+
+    def _all_hold(self, formulas: list[Formula]) -> bool:
+        """As R0 and its square do."""
+        return len(formulas) <= MAX_COMPARED and all(self._version(f).holds for f in formulas)
 
     def _may_be_meant(self, other: Formula, chosen: Formula) -> bool:
         """Not if it is in the introduction, or belongs to another system."""
@@ -151,8 +161,7 @@ class Choice:
             model, published = read_model(version.tables, {})
             assert published.R0
             at_equilibrium = version.derived.at(published.R0) if version.derived else published.R0
-            point: Point = generic(model).moved(changes or {})
-            return point.float(at_equilibrium)
+            return generic(model).moved(changes or {}).float(at_equilibrium)
         return math.nan
 
     def unexplained(self, defined: Collection[str]) -> list[str]:

@@ -29,6 +29,7 @@ from r0check.reading.latex_tokens import (
 )
 
 MAX_TUPLES = 2000
+BASIC = re.compile(r"R_?[0o](?:_cal)?")  # the names of R0
 _TUPLE = re.compile(r"(?:\(|\\\{).*,.*(?:\)|\\\})", re.DOTALL)
 _EQUATION = re.compile(r"[=≈≡]|\\(?:approx|simeq|equiv|coloneqq|triangleq)")
 
@@ -78,7 +79,8 @@ class Document:
         sides = statement.sides[:20]
         for i, side in enumerate(sides):
             subject = _subject(side)
-            if subject and (i < len(sides) - 1 or len(split(sides[0], "+")) > 1):
+            reversible = len(split(sides[0], "+")) > 1 or (subject and BASIC.fullmatch(subject[0]))
+            if subject and (i < len(sides) - 1 or reversible):
                 others = [*sides[i + 1 :], *sides[:i]]
                 self.claims[subject[0]].append(Claim(statement, others, *subject[1:]))
 

@@ -5,10 +5,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from r0check.errors import InputError
-from r0check.manuscript.document import entries_of
+from r0check.manuscript.document import BASIC, entries_of
 from r0check.manuscript.glossary import Glossary
 from r0check.manuscript.statements import Statement
 from r0check.manuscript.systems import state_marked
+from r0check.manuscript.threshold import is_recovered
 
 MAX_STATEMENTS = 200
 
@@ -47,7 +48,8 @@ def _single(statement: Statement, glossary: Glossary) -> PrintedState:
     if len(statement.sides) < 2:
         return PrintedState(statement, {})
     first, value = glossary.read(statement.sides[0]), glossary.read(statement.sides[-1])
-    state = state_named(first, glossary)
+    is_r0 = BASIC.fullmatch(first) and not is_recovered(first, statement, glossary)
+    state = None if is_r0 else state_named(first, glossary)
     return PrintedState(statement, {state: value} if state and value != state else {})
 
 

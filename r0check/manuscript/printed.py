@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from r0check.errors import InputError, listing, place
 from r0check.manuscript.assembly import Assembly
-from r0check.manuscript.document import names_in
+from r0check.manuscript.document import BASIC, names_in
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.equilibrium import PrintedState, printed_states
 from r0check.manuscript.glossary import Meaning, is_disease_free, is_endemic
@@ -13,7 +13,7 @@ from r0check.manuscript.matrices import find_jacobian, find_matrices, find_order
 from r0check.manuscript.offers import Offer
 from r0check.manuscript.sensitivity import printed_indices
 from r0check.manuscript.statements import Statement
-from r0check.manuscript.threshold import BASIC, SPECIAL_CASE, find_value
+from r0check.manuscript.threshold import SPECIAL_CASE, find_value
 from r0check.manuscript.version import Version, renamed_in
 from r0check.method.derivation import NextGeneration
 from r0check.reading.model_file import read_model

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from r0check.errors import InputError
 from r0check.manuscript.spans import Span
@@ -11,6 +12,7 @@ from r0check.manuscript.text import Text
 from r0check.reading.latex_names import UPRIGHT
 from r0check.reading.latex_tokens import CLOSING, Token, Tokens, body, commands, spell, tokenize
 
+Unit = list[Token]
 MAX_DISPLAY = 30_000
 _EQUALS = ("=", "≈")
 _ORDER = {*"<>≤≥≠∈→"} | commands("le leq leqslant ge geq geqslant lt gt ne neq in ll gg to sim")
@@ -34,7 +36,6 @@ class Statement:
     span: Span
     words: str = ""  # those of its own span that come before it
     after: str = ""  # what follows the last side, such as a unit
-    relations: list[str] = field(default_factory=list)
     in_table: bool = False
 
     @property
@@ -56,10 +57,10 @@ def statements(span: Span, text: Text) -> Iterator[Statement]:
         raise InputError(f"it passes the limit of {MAX_DISPLAY:,} characters.")
     source = re.sub(r"(?<=\d)\{,\}(?=\d)", "  ,", span.source)  # of the same length
     tokens = list(_flat(tokenize(source), source))
-    for words, sides, relations, trail in _chains(_outside_brackets(tokens)):
+    for words, sides, trail in _chains(_outside_brackets(tokens)):
         at = span.start + sides[0][0].at
         after = _said(trail) + (span.after if not trail or trail[-1] is tokens[-1] else "")
-        yield Statement(sides, text.place(min(at, span.end)), at, span, words, after, relations)
+        yield Statement(sides, text.place(min(at, span.end)), at, span, words, after)
 
 
 def _flat(tokens: Tokens, source: str) -> Iterator[Token]:
@@ -118,9 +119,9 @@ def _is_prose(group: Token, source: str) -> bool:
     )
 
 
-def _outside_brackets(tokens: list[Token]) -> list[list[Token]]:
+def _outside_brackets(tokens: list[Token]) -> list[Unit]:
     """Units: a single token, a number with its commas, or all that is in a pair of brackets."""
-    units: list[list[Token]] = []
+    units: list[Unit] = []
     depth = 0
     for i, token in enumerate(tokens):
         if token.text == _ROW and depth and _starts_equation(tokens[i + 1 : i + 40]):
@@ -146,12 +147,15 @@ def _in_number(tokens: list[Token], i: int) -> bool:
     return digits and spell(tokens[i + 1 : i + 3]) != "1/"
 
 
-Chain = tuple[str, list[Tokens], list[str], list[Token]]
+class _Chain(NamedTuple):
+    words: str  # before it
+    sides: list[Tokens]
+    trail: list[Token]
 
 
-def _chains(units: list[list[Token]]) -> Iterator[Chain]:
-    """For each: the words before it, its sides, the signs between them, and what trails it."""
-    stretches: list[list[list[Token]]] = [[]]
+def _chains(units: list[Unit]) -> Iterator[_Chain]:
+    """Each run of sides with = between them. An inequality ends one, and may start the next."""
+    stretches: list[list[Unit]] = [[]]
     signs = []
     for unit in units:
         if unit[0].text in _EQUALS or unit[0].text in _ORDER:
@@ -159,21 +163,19 @@ def _chains(units: list[list[Token]]) -> Iterator[Chain]:
             stretches.append([])
         else:
             stretches[-1].append(unit)
-    words, start = "", _start_of_next(stretches[0])
-    passed, sides, relations = stretches[0][:start], [_side(stretches[0][start:])[0]], list[str]()
-    for sign, stretch in zip(signs, stretches[1:], strict=True):
-        start = len(stretch) if stretch is stretches[-1] else _start_of_next(stretch)
+    words, sides = "", list[Tokens]()
+    for stretch, sign in zip(stretches, [*signs, ""], strict=True):
+        start = _start_of_next(stretch) if sign else len(stretch)
         side, trail = _side(stretch[: start or None])
-        sides, relations = [*sides, side], [*relations, sign]
-        if start or stretch is stretches[-1]:
-            words = (words + _said([u[0] for u in passed if u[0].text == _WORDS]))[-200:]
-            equal = next((i for i, s in enumerate(relations) if s not in _EQUALS), len(relations))
-            if equal and all(sides[: equal + 1]):
-                yield words, sides[: equal + 1], relations[:equal], trail
-            passed, sides, relations = stretch[:start], [_side(stretch[start:])[0]], []
+        sides.append(side)
+        if start or sign not in _EQUALS:
+            if len(sides) > 1 and all(sides):
+                yield _Chain(words, sides, trail)
+            sides = [_side(stretch[start:])[0]] if sign in _EQUALS else []
+        words = (words + _said([u[0] for u in stretch[:start] if u[0].text == _WORDS]))[-200:]
 
 
-def _start_of_next(stretch: list[list[Token]]) -> int:
+def _start_of_next(stretch: list[Unit]) -> int:
     """Where the first side of the next statement starts, or 0 if the chain goes on."""
     texts = [unit[0].text for unit in stretch]
     end = len(texts)
@@ -194,7 +196,7 @@ def _continues(texts: list[str], i: int) -> bool:
     return after in ("+", "-") and (texts[i] == _WORDS or _ROW in texts[i + 1 : i + 3])
 
 
-def _side(stretch: list[list[Token]]) -> tuple[Tokens, list[Token]]:
+def _side(stretch: list[Unit]) -> tuple[Tokens, list[Token]]:
     """A side of an equation, and what follows it after a comma or a word."""
     texts = [unit[0].text for unit in stretch]
     side: list[Token] = []

@@ -158,7 +158,7 @@ def _is_auxiliary(rows: list[tuple[Change, Statement]]) -> bool:
 def _is_equation(change: Change, statement: Statement) -> bool:
     """Neither dS/dt = 0, nor dS/dt = dI/dt = …, nor the change of a sum of states."""
     right = statement.sides[1]
-    if spell(right) == "0" or left_side(right) or statement.relations[0] != "=":
+    if spell(right) == "0" or left_side(right) or statement.says("approximat|lineari[sz]"):
         return False
     ends = [i for i, token in enumerate(right) if token.text == "+"]
     return not (ends and left_side(right[: ends[0]]))

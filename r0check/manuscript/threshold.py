@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from r0check.errors import InputError
-from r0check.manuscript.document import Claim, Document, names_in
+from r0check.manuscript.document import BASIC, Claim, Document, names_in
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.glossary import Glossary, Meaning, is_disease_free
 from r0check.manuscript.statements import Statement
@@ -15,7 +15,6 @@ from r0check.reading.formula import NUMBER
 from r0check.reading.latex_tokens import Tokens, spell
 
 MAX_FORMULAS = 60
-BASIC = re.compile(r"R_?[0o](?:_cal)?")
 SPECIAL_CASE = (
     r"(?:absence of|without) (?!(?:the )?(?:disease|infection|loss))|neglect|ignor|negligib"
     r"|special case|reduces to|approximat|to (?:be )?zero"
@@ -83,7 +82,7 @@ def _claims(glossary: Glossary) -> Iterator[tuple[str, Claim]]:
             named = re.search(f"(?i){_REPRODUCTION}|spectral radius", statement.before[-250:])
             named = named or _WHOLE.fullmatch(name)
             if BASIC.fullmatch(name):
-                if statement.says(_REPRODUCTION) or not _is_state(name, statement, glossary):
+                if statement.says(_REPRODUCTION) or not is_recovered(name, statement, glossary):
                     yield name, claim
             elif named and not state_marked(name, states) and not statement.says(_ANOTHER_KIND):
                 yield name, claim
@@ -92,7 +91,7 @@ def _claims(glossary: Glossary) -> Iterator[tuple[str, Claim]]:
             yield "R_0", Claim(statement, statement.sides[1:], [])
 
 
-def _is_state(name: str, statement: Statement, glossary: Glossary) -> bool:
+def is_recovered(name: str, statement: Statement, glossary: Glossary) -> bool:
     """R_0 beside S_0 and I_0 is the number of the recovered."""
     states = glossary.system.rows
     if name.endswith("_cal") or "R" not in states:
@@ -124,23 +123,17 @@ def _formula(name: str, claim: Claim, glossary: Glossary) -> Formula | None:
 
 def _is_formula(side: Tokens) -> bool:
     """Not a number, and not the method, as in rho(F V^-1)."""
-    return number(side) is None and not (
-        len(side) < 25 and _METHOD.fullmatch(spell(side)) and "frac" not in spell(side)
-    )
+    text = spell(side) if len(side) < 25 else ""
+    return number(side) is None and (r"\frac" in text or not _METHOD.fullmatch(text))
 
 
 def _is_closed_form(formula: Formula, glossary: Glossary) -> bool:
     """R0 = N/S* and R_t = R0 S/N are relations between states, and no formulas for R0."""
-    names = formula.names
-    if not formula.is_basic and names & glossary.system.rows.keys() - {
-        entry.value for entry in formula.meaning.definitions.values()
-    }:
+    at_equilibrium = {entry.value for entry in formula.meaning.definitions.values()}
+    if not formula.is_basic and (formula.names & glossary.system.rows.keys()) - at_equilibrium:
         return False
-    own = {name for name in names if name in glossary.parameters or name in glossary.definitions}
-    return (
-        len([name for name in own if not name.startswith("N")]) > 0
-        or len(formula.meaning.strangers) > 1
-    )
+    own = formula.names & {*glossary.parameters, *glossary.definitions}
+    return any(not name.startswith("N") for name in own) or len(formula.meaning.strangers) > 1
 
 
 def find_value(formula: Formula | None, glossary: Glossary) -> tuple[list[Entry], bool]:
@@ -149,7 +142,7 @@ def find_value(formula: Formula | None, glossary: Glossary) -> tuple[list[Entry]
     for name, claim in _value_claims(formula, glossary.document):
         statement, digits = claim.statement, number(claim.sides[-1]) or ""
         if re.fullmatch(NUMBER, digits) and digits not in ("0", "1") and claim.power == 1:
-            if _is_state(name, statement, glossary):
+            if is_recovered(name, statement, glossary):
                 continue
             values.setdefault(digits, Entry(digits, statement.place))
             if formula and statement is not formula.statement:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from r0check.errors import listing
 from r0check.manuscript.document import names_in
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.equilibrium import state_named
@@ -33,27 +34,40 @@ def _summands(text: str, glossary: Glossary) -> list[str]:
     return [state for state in states if state] if all(states) else []
 
 
-def with_totals(version: Version, names: list[str], glossary: Glossary) -> Iterator[Version]:
-    """With each unexplained N_x as the size of the states that share its subscript."""
-    groups = _groups([name for name in names if re.fullmatch(r"N(_\w+)?", name)], glossary)
+def with_totals(
+    version: Version, names: list[str], glossary: Glossary
+) -> Iterator[tuple[Version, str]]:
+    """With each unexplained N_x as the size of the states that share its subscript, and in words.
+
+    In a closed population N stays a parameter, and fixes the disease-free state. Else it is a sum.
+    """
+    groups = _groups(list(filter(is_total, names)), glossary)
     if not groups:
         return
-    said = _SAID.search(glossary.document.text.content)
-    where = glossary.document.text.place(said.start()) if said else ""
+    document = glossary.document
+    said = _SAID.search(document.text.content)
+    where = document.text.place(said.start()) if said else ""
     if version.derived:
-        at = version.derived.equilibrium
-        present = {
-            n: [s for s in group if not at.values[s].is_zero()] for n, group in groups.items()
-        }
-        sizes = {
-            p[0]: Entry(n, where) for n, p in present.items() if len(p) == 1 and p[0] in at.free
-        }
+        at, sizes = version.derived.equilibrium, {}
+        for name, group in groups.items():
+            present = [state for state in group if not at.values[state].is_zero()]
+            if len(present) == 1 and present[0] in at.free:
+                sizes[present[0]] = Entry(name, where)
         if sizes:
-            values = find_values(list(groups), glossary.document).entries
-            yield version.having("disease_free", sizes).having("parameters", values)
+            values = find_values(list(groups), document).entries
+            closed = version.having("disease_free", sizes).having("parameters", values)
+            yield closed, f"{_in_words(sizes)} without infection"
     sums = {name: Entry(" + ".join(group), where) for name, group in groups.items()}
-    version = version.without("disease_free", list(glossary.system.rows))
-    yield version.without("parameters", list(groups)).having("definitions", sums)
+    version = version.without("disease_free", glossary.system.rows).without("parameters", groups)
+    yield version.having("definitions", sums), _in_words(sums)
+
+
+def _in_words(entries: dict[str, Entry]) -> str:
+    return listing(f"{name} = {entry.value}" for name, entry in entries.items())
+
+
+def is_total(name: str) -> bool:
+    return name.partition("_")[0] == "N"
 
 
 def is_called_total(glossary: Glossary) -> bool:

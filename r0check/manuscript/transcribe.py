@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from r0check.errors import listing
 from r0check.manuscript.assembly import Assembly
 from r0check.manuscript.caution import questions
 from r0check.manuscript.choice import Choice
@@ -79,22 +78,18 @@ class _Reading:
         formula = self.choice.formula
         names = [*self.glossary.parameters, *(formula.meaning.strangers if formula else [])]
         called = is_called_total(self.glossary)
-        for version in with_totals(self.version, names, self.glossary):
+        for version, assumed in with_totals(self.version, names, self.glossary):
             if self.version.holds:
                 return
-            if not version.holds and not (called and version.verdict == "differs"):
-                continue
-            added = version.entries.items() - self.version.entries.items()
-            taken = listing(sorted(f"{k} = {e.value}" for (t, k), e in added if t != "parameters"))
-            if (
-                version.holds
-                and not called
-                and self.version.table("parameters").keys() - version.table("parameters").keys()
-            ):
-                self.guesses.append(f"It holds if {taken}.")
-            elif version.holds or self.version.verdict == "open":
+            overrules_a_value = self.version.table("parameters").keys() & version.table(
+                "definitions"
+            )
+            settles = (self.version.verdict, version.verdict) == ("open", "differs")
+            if version.holds and overrules_a_value and not called:
+                self.guesses.append(f"It holds if {assumed}.")
+            elif version.holds or (called and settles):
                 self.version = version
-                self.notes.append(f"No formula gives the total, so this is assumed: {taken}.")
+                self.notes.append(f"No formula gives the total, so this is assumed: {assumed}.")
                 return
 
     def _add_statements(self, derived: NextGeneration) -> None:

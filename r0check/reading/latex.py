@@ -228,7 +228,7 @@ class _Formula(Symbols):
         if varies and re.match("t [-+] ", arguments[0]) and not self.names.knows("t"):
             return f"{name}({', '.join(arguments)})"
         lone = re.fullmatch(r"[\w.]+", arguments[0])
-        if lone or len(arguments) > 1 or name in self.names.functions:
+        if lone or len(arguments) > 1 or self.names.functions.get(name, ["t"]) != ["t"]:
             call = f"{name}({', '.join(arguments)})"
             if self.names.model_file and not arguments[0][0].isdigit():
                 return call

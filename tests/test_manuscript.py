@@ -1,0 +1,238 @@
+"""Whole manuscripts: what is found in them, and that a misreading is no accusation."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from derivations.cli import main
+
+HERE = Path(__file__).parent
+EXAMPLE = HERE.parent / "examples" / "manuscript.tex"
+SIR = r"""\begin{align}
+S' &= \Lambda - \beta S I - \mu S \\
+I' &= \beta S I - (\gamma + \mu) I \\
+R' &= \gamma I - \mu R
+\end{align}
+"""
+RIGHT = r"$$R_0 = \frac{\beta\Lambda}{\mu(\gamma + \mu)}.$$ "
+WRONG = r"$$R_0 = \frac{\beta\Lambda}{\mu\gamma}.$$ "
+VALUES = r"$\Lambda = 10$, $\beta = 0.001$, $\mu = 0.02$ and $\gamma = 0.08$. "  # R0 is 5
+VACCINE = SIR.replace(r"- \mu S", r"- (\mu + v) S").replace(r"\gamma I - ", r"\gamma I + vS - ")
+
+
+@pytest.fixture
+def verify(tmp_path, capsys):
+    def run(source, *flags, name="paper.tex"):
+        path = source if isinstance(source, Path) else tmp_path / name
+        if path is not source:
+            path.write_text(source, encoding="utf-8")
+        code = main(["verify", str(path), "--json", *flags])
+        result = json.loads(capsys.readouterr().out)
+        assert "fault in r0" not in result.get("error", "")
+        printed = {s["statement"]: s["verdict"] for s in result.get("statements", [])}
+        return result | {
+            "exit": code,
+            "printed": printed,
+            "said": " ".join(result.get("warnings", [])),
+        }
+
+    return run
+
+
+# The mathematics is that of real authors, credited in each file. The values are model-labelled.
+@pytest.mark.parametrize(
+    ("name", "verdict", "value"),
+    [
+        ("covid_vaccine_sum", "agrees", 1.4640515606257107),
+        ("dengue_composite", "agrees", 1.1212432414129478),
+        ("dengue_vertical", "differs", None),
+        ("hepb_control", "differs", None),
+        ("malaria_treated", "square", 7.106330009938568),
+        ("media_exponential", "agrees", 0.08839188230166788),
+        ("sliar_slides", "differs", None),
+        ("thelaziasis", "agrees", 1.5465273515946507),
+        ("two_variant_max", "agrees", 2.6347305389221556),
+        ("zika_quadratic", "agrees", 1.762462880934242),
+    ],
+)
+def test_real_mathematics_and_its_draft(verify, tmp_path, name, verdict, value):
+    source, draft = HERE / "manuscripts" / f"{name}.tex", tmp_path / "draft.toml"
+    result = verify(source)
+    assert (result["verdict"], result["exit"]) == (verdict, int(verdict == "differs"))
+    assert value is None or result["r0"]["value"] == pytest.approx(value)
+    assert main(["draft", str(source), "--out", str(draft)]) == 0
+    again = verify(draft)
+    assert all(again[key] == result[key] for key in ("verdict", "r0", "statements"))
+
+
+def test_the_example(verify, tmp_path):
+    result = verify(EXAMPLE, "--report", str(tmp_path / "report.html"))
+    assert result["verdict"] == "differs"
+    assert result["printed"] == dict.fromkeys(["F", "V", "disease_free"], "agrees")
+    assert {"place": "line 18", "what": "dI/dt", "read": "sigma*E - k_2*I"} in result["reading"]
+    assert "line 18" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    mended = EXAMPLE.read_text(encoding="utf-8").replace(
+        r"\varepsilon \psi", r"(1 - \varepsilon) \psi"
+    )
+    assert verify(mended)["exit"] == 0
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        r"\begin{eqnarray} \frac{dS}{dt} &=& \Lambda-\beta SI-\mu S, \nonumber\\ \frac{dI}{dt} &=& \beta SI \\ && -(\gamma+\mu)I. \end{eqnarray}",
+        r"\[ \left. \begin{aligned} & \frac{dS\left( t \right)}{dt}=\Lambda -\beta {{S}}I-\mu S \\ & {dI \over dt} = \beta.S.I-(\gamma+\mu)I \end{aligned} \right\} \]",
+        r"$$\dot S = \Lambda - (\beta SI + \mu S), \qquad \dot I = \beta SI \text{ (new cases) } - (\gamma+\mu) I \quad (2.1)$$",
+        r"$$\frac{d}{dt}\begin{pmatrix}S\\I\end{pmatrix}=\begin{pmatrix}\Lambda-\beta SI-\mu S\\ \beta SI-(\gamma+\mu)I\end{pmatrix}$$",
+        r"Then $S' = \Lambda - f(S,I) - \mu S$ and $I' = f(S,I) - kI$, where $f(S,I) = \beta SI$ and $k := \gamma + \mu$.",
+        r"\begin{align} {}^C_0D_t^\alpha S &= \Lambda-\beta SI-\mu S \\ {}^C_0D_t^\alpha I &= \beta SI-(\gamma+\mu)I \end{align}",
+        r"\begin{align} S_{n+1} &= \Lambda+(1-\mu)S_n-\beta S_nI_n \\ I_{n+1} &= \beta S_nI_n+(1-\gamma-\mu)I_n \end{align}",
+        r"\begin{align} S' &= \Lambda-\beta SI-\mu S \\ I' &= \beta S(t-\tau)I(t-\tau)-(\gamma+\mu)I \end{align}",
+        SIR
+        + r"With $N = S + I + R$, $N' = \Lambda - \mu N$. A Lyapunov function has $\dot L = \beta SI - \mu I$.",
+        SIR + r"So $S' = \Lambda - \beta SI - \mu S \le \Lambda - \mu S$. % R_0 = \beta" + "\n",
+        r"Once $R_0 = b/g$. " + SIR + r"The start is $S_0 = 80, I_0 = 1, R_0 = 5$. ",
+    ],
+)
+def test_ways_to_write_a_system(verify, system):
+    assert verify(system + RIGHT)["exit"] == 0
+    assert verify(system + WRONG)["verdict"] == "differs"
+
+
+def test_indices_are_written_out(verify):
+    result = verify(
+        r"""For $i=1,2$, \begin{align}
+        \dot S_i &= \Lambda_i - S_i\sum_{j=1}^{2}\beta_{ij}I_j - \mu S_i,\\
+        \dot I_i &= S_i\sum_{j=1}^2\beta_{ij}I_j - \gamma_i I_i. \end{align}
+        Let $K_{ij}=\frac{\beta_{ij}\Lambda_i}{\mu\gamma_j}$, $i,j=1,2$. Then
+        $$R_0=\frac{K_{11}+K_{22}+\sqrt{(K_{11}-K_{22})^2+4K_{12}K_{21}}}{2}$$"""
+    )
+    assert result["verdict"] == "agrees"
+
+
+@pytest.mark.parametrize(
+    ("source", "asks"),
+    [
+        (SIR + VACCINE + WRONG, "2 systems may be the model"),
+        (SIR + RIGHT + WRONG, "2 different formulas"),
+        (SIR + RIGHT.replace("gamma", "zeta"), "holds zeta"),
+        (SIR + r"$R_0 = \int_0^\infty \beta e^{-\mu a} da$", "an integral"),
+        (SIR.replace("I' &", "I &") + WRONG, "lost its d/dt"),
+        (VACCINE + "In the absence of vaccination, " + RIGHT, "special case"),
+        (VACCINE + r"Here $v = 0$. Much later, " + "words " * 60 + RIGHT, "v = 0"),
+        (SIR + r"\input{missing}" + WRONG, "missing"),
+        (WRONG + SIR, "taken as the model's"),
+        (SIR.replace(r"- \mu S", r"- \mu_H S").replace(r"\mu)", r"\mu_h)") + RIGHT.replace(r"\mu", r"\mu_h"), "typed in two ways"),
+        (SIR.replace(r"\Lambda", r"\mu N") + r"$R_0 = \beta/(\gamma + \mu)$", "fractions"),
+        (SIR.replace("S' &=", r"\frac{\partial S}{\partial t} &= d\Delta S +") + WRONG, "partial differential"),
+        (r"$${}^{CF}D^\alpha S = -\beta SI \\ {}^{CF}D^\alpha I = \beta SI - \gamma I$$", "only Caputo's"),
+        ("No model here, but $x = 1$.", "found no system"),
+    ],
+)  # fmt: skip
+def test_doubt_is_a_question_and_a_draft(verify, tmp_path, source, asks):
+    result = verify(source)
+    assert result["exit"] == 2 and asks in result["error"] and "r0 draft" in result["error"]
+    assert main(["draft", str(tmp_path / "paper.tex"), "--out", str(tmp_path / "a.toml")]) == 0
+    assert "# DOUBT: " in (tmp_path / "a.toml").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        VACCINE + r"$R_c = \frac{\beta\Lambda}{(\mu+v)(\gamma+\mu)}$, and at first " + RIGHT,
+        SIR + RIGHT + r"Controls give " + VACCINE,
+        SIR + RIGHT + r"With $\mu = 0$, $R_0 = \beta/\gamma$.",
+        SIR + r"Solving for the bifurcation, $\beta = \beta^* = \mu\gamma/\Lambda$. " + RIGHT,
+        SIR.replace(r"\beta S I", r"\beta S I/N") + r"$R_0 = \beta/(\gamma + \mu)$",
+        SIR.replace(r"\beta S I", r"\beta (p + q) S I") + "Here $p + q = 1$. " + RIGHT,
+        SIR
+        + r"The disease-free state has $S^0 = \Lambda/\mu$ and $R^0 = 0$. Then $1 > \frac{\beta S^0}{\gamma+\mu} = R_0$.",
+    ],
+)
+def test_what_only_looks_like_a_choice(verify, source):
+    result = verify(source)
+    assert (result["exit"], result.get("verdict")) == (0, "agrees")
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("value", r"These give $R_0 = 5.0$.", r"These give $R_0 = 6.0$."),
+        ("disease_free", r"The disease-free state is $(\Lambda/\mu, 0, 0)$.", r"The disease-free state is $(\mu/\Lambda, 0, 0)$."),
+        ("endemic", r"The endemic state has $I^* = \mu(R_0 - 1)/\beta$.", r"The endemic state has $I^* = \gamma(R_0 - 1)/\beta$."),
+        ("sensitivity", r"$\Upsilon^{R_0}_\gamma = -\frac{\gamma}{\gamma+\mu}$", r"$\Upsilon^{R_0}_\gamma = -1$"),
+        ("sensitivity", *(rf"\begin{{tabular}}{{ll}} Parameter & Sensitivity index of $R_0$ \\ $\gamma$ & ${x}$ \end{{tabular}}" for x in (-0.8, -0.6))),
+        ("jacobian", *(rf"The disease-free Jacobian is $J = \begin{{bmatrix}} -\mu & -\beta S^0 & 0 \\ 0 & \beta S^0-\gamma-\mu & 0 \\ 0 & {x} & -\mu \end{{bmatrix}}$." for x in (r"\gamma", r"\mu"))),
+    ],
+)  # fmt: skip
+def test_statements_beside_r0(verify, name, right, wrong):
+    assert verify(SIR + RIGHT + VALUES + right)["printed"] == {name: "agrees"}
+    assert verify(SIR + RIGHT + VALUES + wrong)["printed"] == {name: "differs"}
+
+
+def test_a_statement_that_may_be_misread_is_not_held_against_the_paper(verify):
+    result = verify("For measles, $R_0 = 15$. " + SIR + RIGHT + VALUES)
+    assert (result["exit"], result["printed"]) == (0, {}) and "Not judged: value" in result["said"]
+
+
+def test_the_order_of_the_matrices_is_found(verify):
+    system = r"$$S' = \Lambda-\beta SI-\mu S \\ E' = \beta SI-aE \\ I' = \sigma E-bI$$"
+    matrices = r"$F = \begin{pmatrix} 0 & 0 \\ \beta S_0 & 0 \end{pmatrix}$, $V = \begin{pmatrix} b & -\sigma \\ 0 & a \end{pmatrix}$"
+    assert verify(system + matrices)["printed"] == {"F": "agrees", "V": "agrees"}
+    slipped = verify(system + matrices.replace(r"-\sigma", r"-\mu"))
+    assert slipped["printed"] == {"F": "agrees", "V": "differs"}
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [("0.08", 5), (r"$8\times10^{-2}$ day$^{-1}$", 5), ("0.08 (0.05--0.1)", 5), (r"8\%", 5), ("$2/25$", 5),
+     ("0.05--0.1", None), ("0,08", None), ("0.08, 0.1", None), ("8 million", None), ("29 per year", None)],
+)  # fmt: skip
+def test_values_in_a_table(verify, cell, value):
+    rows = rf"$\Lambda$ & 10 per day & 7 \\ $\beta$ & 1e-3 & [2] \\ $\mu^{{-1}}$ & 50 days & \\ $\gamma$ & {cell} & 3"
+    table = rf"\begin{{tabular}}{{lll}} Parameter & Value & Ref. \\ \hline {rows} \end{{tabular}}"
+    assert verify(SIR + RIGHT + table)["r0"]["value"] == (value and pytest.approx(value))
+
+
+def test_two_values_give_none_until_one_is_set(verify):
+    source = SIR + RIGHT + VALUES + r"In Figure 2, $\beta = 0.002$."
+    assert verify(source)["r0"]["value"] is None
+    assert verify(source, "--set", "beta=0.002")["r0"]["value"] == pytest.approx(10)
+
+
+def test_markdown(verify):
+    source = r"""It costs $5 or $10 more. `R_0 = 3` <!-- $R_0 = \beta$ -->
+```math
+\dot S = -\beta S I/N \\ \dot I = \beta S I/N - \gamma I
+```
+```python
+print("$R_0 = 1/\gamma$")
+```
+where *N* is the total population, and $R\_0 = \beta/\gamma$. We take $\gamma$ = 0.1.
+
+| Parameter | Value |
+| --- | --- |
+| β | 3×10⁻¹ |
+"""
+    result = verify(source, name="paper.md")
+    assert result["verdict"] == "agrees" and result["r0"]["value"] == pytest.approx(3)
+    assert {"place": "line 12", "what": "beta", "read": "3e-1"} in result["reading"]
+
+
+def test_macros_and_inputs_keep_their_lines(verify, tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "mine.sty").write_text(r"\newcommand{\rate}[2][S]{\frac{d#1}{dt} &= #2}")
+    (tmp_path / "parts" / "model.tex").write_text(
+        "% a comment\n\\be \\rate{\\Lambda -\n \\inc - \\mu S} \\\\\n\\rate[I]{\\inc - (\\gamma+\\mu)I} \\ee"
+    )
+    preamble = r"\usepackage{amsmath,mine} \def\be{\begin{align}} \def\ee{\end{align}} \let\b\beta"
+    result = verify(
+        preamble + "\n\\newcommand\\inc{\\b\n SI}\\begin{document}\\input{parts/model}\n" + RIGHT
+    )
+    assert result["verdict"] == "agrees"
+    assert [entry["place"] for entry in result["reading"]] == [
+        "parts/model.tex, line 2",
+        "parts/model.tex, line 4",
+        "line 4",
+    ]
