@@ -60,6 +60,9 @@ def _formula(judgement: Judgement) -> Iterator[str]:
     if formula.verdict == "differs":
         in_kind = due_formula(judgement)[1] == "agrees"
         lead = "I obtain" if in_kind else "In the paper's convention, I obtain"
+        lead = (
+            f"As the equations stand, {lead.replace('In', 'in')}" if judgement.imbalances else lead
+        )
         lead = "Please state that assumption, or use" if formula.holds_if else lead
         yield _due(judgement, lead)
         if formula.counterexample:

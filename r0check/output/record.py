@@ -103,7 +103,12 @@ def _quantity(derived: NextGeneration, e: Expr) -> dict[str, Any]:
 
 def _other_split(derived: NextGeneration) -> dict[str, Any]:
     rates = {name: text(rate) for name, rate in derived.new_infections.items()}
-    return {"new_infections": rates, **_quantity(derived, derived.R0)}
+    split = {"new_infections": rates, **_quantity(derived, derived.R0)}
+    if isinstance(derived.model, Indexed):
+        from r0check.output.indexed_record import split_by_index
+
+        return split | split_by_index(derived)
+    return split
 
 
 def _small_matrix(derived: NextGeneration) -> dict[str, Any] | None:

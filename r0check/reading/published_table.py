@@ -75,7 +75,11 @@ def _digits(value: Any) -> str:
 
 
 def _matrix(entry: Callable[[str, Any], T], where: str, rows: Any) -> list[list[T]]:
-    if not isinstance(rows, list) or not rows or not all(isinstance(r, list) and r for r in rows):
+    """A flat list is a column, and a single formula is 1×1."""
+    rows = rows if isinstance(rows, list) else [rows]
+    if not any(isinstance(row, list) for row in rows):
+        rows = [[text] for text in rows]
+    if not rows or not all(isinstance(r, list) and r for r in rows):
         raise InputError(f'{where}: expected a list of rows, as in [["a", 0], ["b", "c"]].')
     if max(len(rows), *map(len, rows)) > MAX_MATRIX:
         raise InputError(f"{where}: the matrix passes the limit of {MAX_MATRIX} rows or columns.")
