@@ -438,6 +438,30 @@ def test_a_closed_population_that_travels(verify, n):
         assert verify(text)["r0"]["value"] == pytest.approx(R0)
 
 
+@pytest.mark.parametrize("births", ["r[i]*S[i]*(1 - S[i]/K[i])", "r[i]*S[i]*exp(-S[i]/K[i])"])
+def test_groups_unlike_those_that_are_written_out(verify, births):
+    """Hosts die out in the first groups and the last, and number millions in the fourth."""
+    r, K = np.array([0.1, 0.1, 2, 5, 0.1]), np.array([10, 10, 10, 1e7, 10])
+    text = toml(
+        ["I"],
+        {"i": 5},
+        equations={"S[i]": f"{births} - mu*S[i] - b*S[i]*I[i]", "I[i]": "b*S[i]*I[i] - g*I[i]"},
+        parameters={"r": r, "K": K, "mu": 0.5, "b": 1e-7, "g": 1},
+    )
+    expected = np.log(10) if "exp" in births else 0.9
+    assert verify(text, "arrays")["r0"]["value"] == pytest.approx(expected)
+
+
+def test_a_long_step_is_not_lost_among_few_groups(verify):
+    new = "b*S[i]*(I[i] + I[i-4])"
+    equations = {
+        "S[i]": f"1 - S[i] - {new} - b*S[i]*I[i+4]",
+        "I[i]": f"{new} + b*S[i]*I[i+4] - g*I[i]",
+    }
+    text = toml(["I"], {"i": 8}, equations=equations, parameters={"b": 0.3, "g": 1})
+    assert verify(text, "arrays")["r0"]["value"] == pytest.approx(0.6)
+
+
 @WAYS
 def test_a_slip_in_an_equation_is_reported_once(verify, way):
     text = sir(SEPARABLE).replace("mu*N[i] - lambda[i]*S[i]", "mu*N[i]")

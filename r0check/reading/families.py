@@ -55,12 +55,14 @@ class Families:
         self.first_seen: dict[Family, str] = {}
         self.literals: list[tuple[str, Ref]] = []
         self.limits: list[Range] = []
+        self.longest_step = 1  # as in S[a-1]
         self._axes: dict[Family, dict[int, str]] = defaultdict(dict)
 
     def see(self, where: str, ref: Ref) -> None:
         self.first_seen.setdefault(ref.family, where)
-        for axis, (index, _) in enumerate(ref.subscripts):
+        for axis, (index, step) in enumerate(ref.subscripts):
             if index:
+                self.longest_step = max(self.longest_step, abs(step))
                 first = self._axes[ref.family].setdefault(axis, index)
                 self._same_groups(first, index, f"{ref} has a wrong index")
         if not all(subscript.base for subscript in ref.subscripts):

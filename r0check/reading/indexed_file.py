@@ -27,7 +27,6 @@ from r0check.reading.subscripts import size, spelled
 
 SMALL, MAX_WRITTEN = 1500, 200_000  # names with subscripts, over all formulas when written out
 MAX_TANGLED = 5  # groups between which people travel
-FEW = 3  # groups of an index in a miniature, beside those that the file singles out
 
 
 def read_indexed(
@@ -65,12 +64,12 @@ def _is_tangled(model: WrittenOut) -> bool:
 
 
 def _few_groups(entries: Entries) -> Cells:
-    """The first, the last, those that are singled out, and enough others to be typical."""
+    """The first, the last, those that are singled out, and enough others for the longest step."""
     kept = {}
     for index, labels in entries.system.indices.items():
         special = entries.families.literal_groups(index)
         others = [group for group in range(1, len(labels) + 1) if group not in special]
-        kept[index] = sorted({*special, *others[: FEW - 1], *others[-1:]})
+        kept[index] = sorted({*special, *others[: entries.families.longest_step + 1], *others[-1:]})
     return Cells(entries.system, kept)
 
 

@@ -193,12 +193,12 @@ class ArrayGeneration(NextGeneration):
         return tables
 
     def _start(self, seed: int) -> Tables:
-        """Near the miniature's state, or far above it where a lower equilibrium could attract."""
+        """Near the miniature's state, or above it where a lower equilibrium could attract."""
         small, cells, random = self.small, self.model.miniature.cells, np.random.default_rng(seed)
         values, start = small.equilibrium.values, {}
         for family in self.plan.unknown:
             usual = max(abs(small.point.float(values[name])) for name in cells.of(family))
-            above = 1000 if small.equilibrium.rejected else 1
+            above = 1 if self.plan.is_linear else 100
             sizes = random.uniform(1, 2, self.system.shape(family))
             start[family] = np.asarray(sizes * above * (usual if 0 < usual < math.inf else 1))
         return start
@@ -213,7 +213,11 @@ class ArrayGeneration(NextGeneration):
                 yield numbers
 
     def failures(self) -> list[tuple[str, str]]:
-        found = [(_FAILURES[kind], where) for kind, where in self.numbers.failures()]
+        failed = list(self.numbers.failures())
+        for kind, where in failed if not self.plan.is_linear else ():
+            if kind == "unstable" and not self.system.disease_free:
+                raise InputError(f"found no stable state of {where}. Give it in [disease_free].")
+        found = [(_FAILURES[kind], where) for kind, where in failed]
         return [(assumption, why.format(where)) for (assumption, why), where in found]
 
     def node(self, template: Expr) -> Expr:

@@ -16,7 +16,7 @@ from r0check.method.indexed.slopes import Slope
 from r0check.method.indexed.system import Family, Range, Ref, reduction
 from r0check.method.spectral import Array, perron_vectors
 
-MAX_STEPS = 100
+MAX_STEPS = 200
 STEP = 1e-5  # of a central difference, whose relative error is then near 1e-10
 _LEFT, _RIGHT = "left ", "right "  # before a family's name: its part of a Perron vector
 
@@ -50,22 +50,25 @@ class Numbers:
         return self._slopes.solve({family: -x for family, x in balances.items()}, -1e-11 * largest)
 
     def _settle(self, start: Tables) -> Arrays:
+        """The state without infection, or NaN where the search does not end."""
         x = {family: start[family].ravel() for family in self.plan.unknown}
-        at = self._with(self.parameters, x)
-        for _ in range(MAX_STEPS if x else 0):
+        for _ in range(MAX_STEPS):
+            at = self._with(self.parameters, x)
             self._slopes = Blocks.of(self.plan.balance_slopes, self.plan.unknown, at)
             balances, flows = self._balances(at), abs(self._slopes).times(x)
             if all((abs(balances[f]) <= 5e-14 * flows.get(f, 0)).all() for f in x):
-                break
+                return at
             for family, step in self._step(balances).items():
-                moved = np.where(
-                    x[family] + step < -1e-9 * x[family], x[family] / 10, x[family] + step
-                )
-                x[family] = np.where(moved < 1e-18 * start[family].max(), 0, moved)
-            at = self._with(self.parameters, x)
-        else:
-            at = self._with(self.parameters, {family: own * np.nan for family, own in x.items()})
-        return at
+                moved = x[family] + step
+                if not self.plan.is_linear:
+                    moved = self._towards_stable(family, x[family], moved, balances[family])
+                x[family] = np.where(abs(moved) < 1e-18 * start[family].max(), 0, moved)
+        return self._with(self.parameters, {family: own * np.nan for family, own in x.items()})
+
+    def _towards_stable(self, family: Family, x: Array, moved: Array, rates: Array) -> Array:
+        """Newton's method would as soon find extinction. A group that grows when rare goes up."""
+        own = self._slopes.blocks.get((family, family), np.zeros((1, 1))).diagonal()
+        return np.where((own > 0) & (rates > 0), 2 * x, moved.clip(x / 3, None))
 
     @cached_property
     def K(self) -> Array:

@@ -1,9 +1,12 @@
 """What a derivation on written-out cells says of the rules, for any number of groups."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 from r0check.algebra import expression as ex
+from r0check.algebra.graph import distances
 from r0check.errors import InputError, place
 from r0check.method.derivation import NextGeneration
 from r0check.method.indexed.folding import Folding
@@ -28,11 +31,26 @@ class Plan:
             for family, names in named.items()
             if all(state.values[name].is_zero() or name in state.counters for name in names)
         ]
+        viable = self._viable()
+        self.empty = [family for family in self.empty if family not in viable]
         self.given = Rules()  # states with a formula in the parameters
         self.balances = Rules()  # what must vanish, for the states that are solved for
         for family in (family for family in named if family not in self.empty):
             self._add_healthy(family)
         self.unknown = list(dict.fromkeys(key.family for key in self.balances))
+
+    def _viable(self) -> Collection[Family]:
+        """Those that may be extinct in the groups at hand, and yet live in others."""
+        others = self.derived.equilibrium.rejected
+        living = [
+            self.cells.family(n) for state in others for n, e in state.items() if not e.is_zero()
+        ]
+        feeds = defaultdict(list)
+        for slope in (
+            self._slopes(self.system.equations, self.healthy, self.infected) if living else ()
+        ):
+            feeds[slope.column.family].append(slope.row.family)
+        return distances(feeds, living).keys() - {key.family for key in self.system.disease_free}
 
     def _add_healthy(self, family: Family) -> None:
         stated = {key: e for key, e in self.system.disease_free.items() if key.family == family}
@@ -56,32 +74,37 @@ class Plan:
             )
         return split
 
-    def _slopes(self, rules: Rules, moving: list[Family]) -> list[Slope]:
+    def _slopes(self, rules: Rules, moving: list[Family], empty: list[Family]) -> list[Slope]:
         model = self.derived.model
         held = {name: x for name, x in model.values.items() if name not in model.parameters}
         own = {key: rule for key, rule in rules.items() if key.family in moving}
         with place("[equations], at the disease-free state"):
-            return Linearisation(self.system, moving, self.empty, model.ranges, held).of(own)
+            return Linearisation(self.system, moving, empty, model.ranges, held).of(own)
 
     @cached_property
     def new(self) -> list[Slope]:
         """F"""
-        return self._slopes(self.split, self.infected)
+        return self._slopes(self.split, self.infected, self.empty)
 
     @cached_property
     def net(self) -> list[Slope]:
         """F - V"""
-        return self._slopes(self.system.equations, self.infected)
+        return self._slopes(self.system.equations, self.infected, self.empty)
 
     @cached_property
     def balance_slopes(self) -> list[Slope]:
-        return self._slopes(self.balances, self.unknown)
+        return self._slopes(self.balances, self.unknown, self.empty)
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether the states that are solved for have linear equations."""
+        return not any(slope.formula.dynamic for slope in self.balance_slopes)
 
     @cached_property
     def healthy_slopes(self) -> list[Slope]:
         """The Jacobian of the healthy states, or nothing where it does not exist."""
         try:
-            return self._slopes(self.system.equations, self.healthy)
+            return self._slopes(self.system.equations, self.healthy, self.empty)
         except InputError:
             return []
 
