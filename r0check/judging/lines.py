@@ -15,6 +15,7 @@ from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import compare
 from r0check.judging.formula import Counterexample, FormulaVerdict
 from r0check.judging.statement import Difference, Statement
+from r0check.judging.strangers import meaning
 from r0check.judging.value import half_unit
 from r0check.published import Entry, Published
 
@@ -206,23 +207,28 @@ class Judge:
 
     def require_defined(self, lines: list[Line]) -> None:
         """A difference proves nothing while it may come from an abbreviation."""
-        unknown: dict[str, None] = {}
+        unknown: dict[str, Expr | None] = {}  # each with a meaning that would fit
         for line in lines:
             if line.verdict == "differs" and line.printed.formula:
                 names = self.strangers([line.printed.formula])
                 ours, theirs = (self.derived.at(e) for e in (line.derived, line.printed.formula))
                 if not (names and self.holds_at_table(ours, theirs)):
                     names = [name for name in names if name not in self.model.values]
-                unknown |= dict.fromkeys(names)
+                for name in (name for name in names[:3] if name not in unknown):
+                    unknown[name] = meaning(name, [ours], theirs, self.sampler)
         if unknown:
-            self.ask(list(unknown))
+            fits = listing(f"{name} = {brief(e)}" for name, e in unknown.items() if e)
+            self.ask(list(unknown), f" It would fit with {fits}." if fits else "")
 
-    def ask(self, names: list[str]) -> None:
+    def ask(self, names: list[str], hint: str = "") -> None:
         each = "each" if len(names) > 1 else "it"
+        if not hint and len(names[0]) > 3:
+            hint = suggestion(names[0], self.model.parameters)
+        if not hint and names[0].startswith("R"):
+            hint = f" If {names[0]} is the published R0, write R0."
         raise InputError(
-            f"the model has no {listing(names)}. Say what {each} stands for in [definitions]. If "
-            f"{each} is a parameter of its own, give its value in [parameters]."
-            + (suggestion(names[0], self.model.parameters) if len(names[0]) > 3 else "")
+            f"the model has no {listing(names)}.{hint} Say what {each} stands for in "
+            f"[definitions]. If {each} is a parameter of its own, give its value in [parameters]."
         )
 
     def remark_on_coincidence(self, table: Table) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from itertools import islice
 
 import numpy as np
 
@@ -15,13 +15,15 @@ from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS
 from r0check.judging.compare import require_settled
 from r0check.judging.lines import Judge, Line, Meaning, Table, leeway, tabulate
+from r0check.judging.nearest_order import nearest_order
 from r0check.judging.printed_state import moved_to, printed_state
+from r0check.method import endemic
 from r0check.method.linear import dense
 from r0check.method.settling import jacobian
 from r0check.method.spectral import Array
 from r0check.published import Entry
 
-MAX_STEPS, MAX_MISFIT, MAX_STATES = 5000, 30, 200
+MAX_MISFIT, MAX_STATES = 30, 200
 
 
 @dataclass(frozen=True)
@@ -106,41 +108,6 @@ def _room(digits: str) -> float:
     return 2 * leeway(digits) if "." in digits else 0
 
 
-def nearest_order(ours: Array, theirs: Array, room: Array, most: int) -> tuple[int, list[int]]:
-    """Rows and columns of `ours` that best give `theirs`, with a misfit of at `most` so much.
-
-    A misplaced zero counts twice. Where no row is left out, another order than the given one
-    must halve the misfit: a few slips are likelier than a chance fit.
-    """
-
-    def misfit(a: Array, at: tuple[int | slice, int | slice]) -> int:
-        b = theirs[at]
-        wrong = np.abs(a - b) > room[at] + 1e-8 * np.abs(a)
-        return int((wrong * (1 + ((a == 0) != (b == 0)))).sum())
-
-    def added(order: list[int], state: int) -> int:
-        k = len(order)
-        across, down = ours[state, [*order, state]], ours[order, state]
-        return misfit(across, (k, slice(k + 1))) + misfit(down, (slice(k), k))
-
-    def extend(order: list[int], spare: int) -> list[int] | None:
-        if len(order) == size:
-            return order
-        choices = sorted((added(order, s), s) for s in range(len(ours)) if s not in order)
-        for more, state in choices:
-            affordable = more <= spare and next(steps) < MAX_STEPS
-            if affordable and (whole := extend([*order, state], spare - more)):
-                return whole
-        return None
-
-    size, steps = len(theirs), count()
-    as_given = misfit(ours[:size, :size], (slice(size), slice(size)))
-    for allowed in range(min(most + 1, (as_given + 2) // 2 if size == len(ours) else as_given)):
-        if order := extend([], allowed):
-            return allowed, order
-    return as_given, list(range(size))
-
-
 def _lines(judge: Judge, form: Form, meaning: Meaning) -> Iterator[Line]:
     for i, rows in enumerate(zip(form.rows, judge.published.jacobian, strict=True), 1):
         for j, (ours, entry) in enumerate(zip(*rows, strict=True), 1):
@@ -169,13 +136,17 @@ def _explain(judge: Judge, table: Table, form: Form) -> None:
     pairs = [(_numbers(form.rows, p), _printed(judge, printed, p)) for p in points]
     if not all(np.isfinite(matrix).all() for pair in pairs for matrix in pair):
         return
+    if len(table.differences) > 1 and _is_endemic(judge, printed):
+        raise InputError(
+            "this is the Jacobian at the endemic equilibrium, and only that without infection is "
+            "judged. Leave it out, or write it in terms of the states."
+        )
     judge.remark_on_coincidence(table)
     if all(_close(ours.T, theirs) for ours, theirs in pairs):
         table.add("It is the transpose of the Jacobian.")
     elif judge.published.disease_free and not form.note:
-        state, rates = printed_state(judge), [judge.model.equations[n] for n in form.states]
-        shift = np.eye(len(rates)) if judge.model.discrete else 0
-        there = [jacobian(rates, form.states, moved_to(state, p), True) + shift for p in points]
+        state = printed_state(judge)
+        there = [_at(judge, form.states, moved_to(state, point)) for point in points]
         if all(_close(J, theirs) for J, (_, theirs) in zip(there, pairs, strict=True)):
             table.add("It follows from the printed disease-free state, where the slip entered.")
     if all(_same_eigenvalues(*pair) for pair in pairs):
@@ -183,6 +154,28 @@ def _explain(judge: Judge, table: Table, form: Form) -> None:
         table.add("The eigenvalues are unaffected, and with them its stability.")
     else:
         table.add("That changes the eigenvalues.")
+
+
+def _is_endemic(judge: Judge, printed: list[list[Entry]]) -> bool:
+    derived, sampler = judge.derived, judge.sampler
+    point = sampler.steer(derived.generic, derived.R0, 2.5, 0.1)
+    if not point or len(judge.model.equations) > endemic.MAX_STATES:
+        return False
+    system = endemic.Endemic(judge.model, derived.equilibrium.values, point)
+    theirs = _printed(judge, printed, point)
+    for x in islice(system.equilibria({}), 3):
+        there = point.moved(dict(zip(system.states, x.tolist(), strict=True)))
+        ours = _at(judge, list(judge.model.equations), there)
+        ours[np.abs(ours) < 1e-9 * np.abs(ours).max()] = 0
+        if nearest_order(ours, theirs, np.zeros_like(theirs), 0)[0] == 0:
+            return True
+    return False
+
+
+def _at(judge: Judge, states: list[str], there: Point) -> Array:
+    """The Jacobian at a point that gives the states too."""
+    J = jacobian([judge.model.equations[name] for name in states], states, there, states=True)
+    return J + np.eye(len(states)) if judge.model.discrete else J
 
 
 def _close(a: Array, b: Array) -> bool:

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from r0check.reading.model_file import Reader
 
 TABLES = ("disease_free", "endemic", "sensitivity")
-_MARK = r"(?:0|\*+|(?:star_?)+|bar|hat|tilde|eq?|dfe|DFE|inf)"
+_MARK = r"(?:[012]|\*+|(?:star_?)+|bar|hat|tilde|eq?|dfe|DFE|inf)"
 _MARKED = re.compile(rf"(.+?)(?:[_‿^]*[({{]?{_MARK}[)}}]?|°)")
 _RAISED_ZERO = re.compile(rf"({WORD})(?:\^\s*(?:0(?![\d.])|[({{]\s*0\s*[)}}])|°)")
-_TWO_STARS = re.compile(r"\^\s*[({]\s*\*\s*\*\s*[)}]|\^\*\*")
+_TWO_STARS = re.compile(r"\^\s*[({]\s*\*\s*\*\s*[)}]|\^\*\*|\*\*(?=\s*(?:[/)\]}]|$)|\s+[-+]\s)")
 
 
 def as_digits(value: Any) -> str | None:
@@ -39,6 +39,7 @@ class Beside:
     def __init__(self, reader: "Reader", model: Model) -> None:
         self.reader, self.model = reader, model
         self.own = {*model.parameters, *model.values, *model.ranges, *model.definitions}
+        self.marks = {"0", "star", "starstar"}  # of a state at equilibrium, with those of the keys
         totals = [name for name, e in model.definitions.items() if e.dynamic]
         self.populations = {bare(name): name for name in [*totals, *model.equations]}
 
@@ -47,13 +48,14 @@ class Beside:
         if not isinstance(lines, dict):
             raise InputError(f"[published] {name} must be a table: a line {where}, then entries.")
         meant: Callable[[str], str] = self._parameter if name == "sensitivity" else self._state
-        entries = {}
+        texts = {}
         for word, text in lines.items():
             with place(where):
-                if (key := meant(plain(word).strip())) in entries:
+                if (key := meant(word := plain(word).strip())) in texts:
                     raise InputError(f"{key} is given twice.")
-            entries[key] = self.entry(f"{where} {key}", text)
-        return entries
+            texts[key] = text
+            self.marks.add(bare(self.reader.names.name(word)).removeprefix(bare(key)))
+        return {key: self.entry(f"{where} {key}", text) for key, text in texts.items()}
 
     def entry(self, where: str, text: Any) -> Entry:
         with place(where):
@@ -112,11 +114,12 @@ class Beside:
         is_alias = name in self.model.definitions
         if name in self.own and not is_alias:
             return ex.symbol(name)
-        if bare(name) == "R0" and not (is_alias or where.startswith("[published.disease_free]")):
+        is_R0 = re.fullmatch("R(cal|frak|scr)?0(cal|frak|scr)?", bare(name))
+        if is_R0 and not (is_alias or where.startswith("[published.disease_free]")):
             return ex.symbol("R0")
-        marked = _MARKED.fullmatch(name)
-        stem = self.populations.get(bare(marked[1])) if marked else None
-        if stem is None or not name.endswith(("0", "star")):
+        stems = (bare(name).removesuffix(mark) for mark in sorted(self.marks))
+        stem = next(filter(None, map(self.populations.get, stems)), None)
+        if stem is None:
             return ex.symbol(name)
         if name.endswith("0") and where.startswith("[published.endemic]"):
             return ex.symbol(f"{stem}_0")

@@ -58,7 +58,7 @@ def _by_name(published: dict[str, Any]) -> dict[str, Any]:
         name = re.sub("^R[_‿]0$", "R0", plain(key)).replace("Σ", "Sigma")
         name = "jacobian" if name == "Jacobian" else name
         if name not in _KEYS:
-            hint = suggestion(name, _KEYS) or f" There are {listing(_KEYS, 20)}."
+            hint = f"{suggestion(name, _KEYS)} There are {listing(_KEYS, 20)}."
             raise InputError(f"[published]: unknown key {key}.{hint}")
         if name in table:
             raise InputError(f"[published] gives {name} twice.")
