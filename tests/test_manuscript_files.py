@@ -60,7 +60,10 @@ def test_bad_archives(verify, tmp_path, content, cause):
 
 
 BAD = {
-    "self.tex": (r"\def\a{x\b}\def\b{y\a}" + "\n" + r"$x=\a$", r"line 2: the macro \a calls itself"),
+    "self.tex": (
+        r"\def\a{x\b}\def\b{y\a}" + "\n" + r"$x=\a$",
+        r"line 2: the macro \a calls itself",
+    ),
     "growth.tex": (r"\def\d#1{#1#1#1#1#1#1#1#1#1}" + r"\d{" * 20 + "a" + "}" * 20, "limit"),
     "loop.tex": (r"\input{loop}", "loop"),
     "outside.tex": (r"\input{../elsewhere}", "outside the manuscript's folder"),

@@ -16,7 +16,7 @@ from r0check.manuscript.document import loosely, names_in
 from r0check.manuscript.entry import Entry
 from r0check.manuscript.glossary import Glossary
 from r0check.manuscript.threshold import SPECIAL_CASE, find_formulas
-from r0check.manuscript.totals import is_total
+from r0check.manuscript.totals import open_totals
 from r0check.manuscript.version import Version
 
 
@@ -34,7 +34,7 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     for relation in map(str, judgement.formula.holds_if):
         if where := _stated(relation, glossary):
             yield f"{differs}, but it is if {relation}. Does {where} assume that?"
-    totals = {name: Entry("1", "") for name in glossary.parameters if is_total(name)}
+    totals = dict.fromkeys(open_totals(assembly.model, glossary.parameters), Entry("1", ""))
     if totals and assembly.model.without("parameters", totals).having("definitions", totals).holds:
         yield f"{differs}, but it is with {listing(totals)} = 1. Are the states fractions?"
     if glossary.passed_over:

@@ -24,6 +24,7 @@ class Choice:
         self.guesses: list[str] = []
         self.notes: list[str] = []
         self.unused: list[tuple[str, str, Entry]] = []
+        self._assemblies: dict[Formula | None, Assembly] = {}
         glossaries = [Glossary(system, document) for system in systems[:MAX_SYSTEMS]]
         self.formulas = {glossary: find_formulas(glossary) for glossary in glossaries}
         if len(systems) > MAX_SYSTEMS:
@@ -151,14 +152,19 @@ class Choice:
                 rivals.append(other)
         return [*basic, *rivals]
 
+    def assembly(self, formula: Formula | None) -> Assembly:
+        if formula not in self._assemblies:
+            self._assemblies[formula] = Assembly(self.glossary, formula)
+        return self._assemblies[formula]
+
     def _version(self, formula: Formula) -> Version:
-        return Assembly(self.glossary, formula).model
+        return self.assembly(formula).model
 
     def _size(self, formula: Formula, changes: dict[str, float] | None = None) -> float:
         """Its value at a point where nothing is equal by chance."""
         with suppress(InputError), place(""):
-            version = self._version(formula).without_values()
-            model, published = read_model(version.tables, {})
+            version = self._version(formula)
+            model, published = read_model(version.without_values().tables, {})
             assert published.R0
             at_equilibrium = version.derived.at(published.R0) if version.derived else published.R0
             return generic(model).moved(changes or {}).float(at_equilibrium)

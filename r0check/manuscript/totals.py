@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from r0check.algebra.expression import symbols
 from r0check.errors import listing
 from r0check.manuscript.document import names_in
 from r0check.manuscript.entry import Entry
@@ -41,7 +42,7 @@ def with_totals(
 
     In a closed population N stays a parameter, and fixes the disease-free state. Else it is a sum.
     """
-    groups = _groups(list(filter(is_total, names)), glossary)
+    groups = _groups(open_totals(version, names), glossary)
     if not groups:
         return
     document = glossary.document
@@ -66,8 +67,14 @@ def _in_words(entries: dict[str, Entry]) -> str:
     return listing(f"{name} = {entry.value}" for name, entry in entries.items())
 
 
-def is_total(name: str) -> bool:
-    return name.partition("_")[0] == "N"
+def open_totals(version: Version, names: list[str]) -> list[str]:
+    """The names such as N_h, unless they cancel from R0 and the formula does not have them."""
+    totals = [name for name in names if name.partition("_")[0] == "N"]
+    if version.derived is None or version.derived.equilibrium.free:
+        return totals
+    printed = [*version.table("published").values(), *version.table("definitions").values()]
+    used = {*symbols(version.derived.R0), *names_in(" ".join(entry.value for entry in printed))}
+    return totals if used.intersection(totals) else []
 
 
 def is_called_total(glossary: Glossary) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from r0check.manuscript.assembly import Assembly
 from r0check.manuscript.caution import questions
 from r0check.manuscript.choice import Choice
 from r0check.manuscript.document import Document
@@ -52,7 +51,7 @@ class _Reading:
     def __init__(self, choice: Choice, alone: bool) -> None:
         """`alone` if there is no other system that a statement might be about."""
         self.choice, self.glossary, self.alone = choice, choice.glossary, alone
-        self.assembly = Assembly(choice.glossary, choice.formula)
+        self.assembly = choice.assembly(choice.formula)
         self.doubts, self.notes = list(choice.doubts), list(choice.notes)
         self.guesses = [*self.glossary.guesses, *choice.guesses, *self.glossary.document.gaps]
         self.unused = list(choice.unused)
