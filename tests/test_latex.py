@@ -9,7 +9,7 @@ from random import Random
 import pytest
 
 from r0check.errors import InputError
-from r0check.reading.latex_tables import plain_tables
+from r0check.reading.latex import plain_tables
 
 
 def read(formula, **tables):
@@ -147,7 +147,7 @@ def test_plain_text_with_greek_commands_keeps_its_meaning():
 
 def test_a_plain_file_loads_no_reader_of_latex():
     program = (
-        "import sys; from r0check.reading.latex_tables import plain_tables;"
+        "import sys; from r0check.reading.latex import plain_tables;"
         "plain_tables({'equations': {'S': 'a_{1}*S^{2}'}}); sys.exit('pylatexenc' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

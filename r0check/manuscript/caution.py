@@ -11,13 +11,14 @@ from contextlib import suppress
 
 from r0check.algebra.expression import symbols
 from r0check.errors import InputError, listing
-from r0check.manuscript.assembly import Assembly
-from r0check.manuscript.document import loosely, names_in
-from r0check.manuscript.entry import Entry
-from r0check.manuscript.glossary import Glossary
-from r0check.manuscript.threshold import SPECIAL_CASE, find_formulas
-from r0check.manuscript.totals import open_totals
-from r0check.manuscript.version import Version
+from r0check.manuscript.model.assembly import Assembly
+from r0check.manuscript.model.entry import Entry
+from r0check.manuscript.model.glossary import Glossary
+from r0check.manuscript.model.threshold import find_formulas
+from r0check.manuscript.model.totals import open_totals
+from r0check.manuscript.model.version import Version
+from r0check.manuscript.written.cues import SPECIAL_CASE
+from r0check.manuscript.written.document import loosely, names_in
 
 
 def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Iterator[str]:

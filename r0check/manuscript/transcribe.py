@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from r0check.manuscript.beside.offers import Admission, admit
+from r0check.manuscript.beside.printed import Printed
 from r0check.manuscript.caution import questions
-from r0check.manuscript.choice import Choice
-from r0check.manuscript.document import Document
-from r0check.manuscript.entry import Entry
-from r0check.manuscript.offers import Admission, admit
-from r0check.manuscript.printed import Printed
-from r0check.manuscript.systems import find_systems
-from r0check.manuscript.text import Text
-from r0check.manuscript.totals import is_called_total, with_totals
+from r0check.manuscript.files.text import Text
+from r0check.manuscript.model.choice import Choice
+from r0check.manuscript.model.entry import Entry
+from r0check.manuscript.model.systems import find_systems
+from r0check.manuscript.model.totals import is_called_total, with_totals
+from r0check.manuscript.written.document import Document
 from r0check.method.derivation import NextGeneration
 from r0check.reading.transcription import Transcription
 
@@ -35,14 +35,14 @@ def read_manuscript(path: Path, data: bytes, settings: Mapping[str, Any]) -> Tra
 
 def _text(path: Path, data: bytes) -> Text:
     if path.suffix.lower() == ".docx":
-        from r0check.manuscript.word import read_word
+        from r0check.manuscript.files.word import read_word
 
         return read_word(data)
     if path.suffix.lower().endswith(("md", "markdown")):
-        from r0check.manuscript.markdown import read_markdown
+        from r0check.manuscript.files.markdown import read_markdown
 
         return read_markdown(data)
-    from r0check.manuscript.tex import read_tex
+    from r0check.manuscript.files.tex import read_tex
 
     return read_tex(path, data)
 

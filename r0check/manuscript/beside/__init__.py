@@ -1,0 +1,1 @@
+"""What is printed beside R0, and whether it is safe to judge."""

@@ -1,0 +1,1 @@
+"""Each kind of file, as one text that knows its lines."""

@@ -1,0 +1,1 @@
+"""The system, its names and values, and its formula for R0."""

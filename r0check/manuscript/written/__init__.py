@@ -1,0 +1,1 @@
+"""What is written: formulas, statements and tables, with the words around them."""
