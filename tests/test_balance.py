@@ -18,6 +18,7 @@ UNBALANCED = {
         toml("I F", "S = -b*S*I; I = b*S*I - g*I; F = f*g*I - c*F; R = g*I + c*F"), "F R I", ["f*g*I"],
     ),
     "a lost bracket": (toml("I", S + "I = b*S*I - g*I + m*I"), "I", ["m*I", "sign"]),
+    "a sign in SEIS": (toml("E I", "S = L - b*S*I - m*S + g*I; E = b*S*I + k*E - m*E; I = k*E - g*I"), "I E", ["k*E"]),
     "lost to infection": (toml("I", S + I + "V = v - e*b*V*I - m*V"), "V", ["e*b*V*I"]),
     "another state": (
         toml("I Y Z", S.replace("S*I", "S*Z") + "I = b*S*Z - g*I; Y = c*I*(1 - Y) - s*Y; Z = s*I - n*Z"), "Z I", ["s*I"],

@@ -6,6 +6,7 @@ None of these is a mistake. A reading other than the plain one is taken only whe
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, count, islice
 
 import numpy as np
@@ -55,7 +56,7 @@ class Placed:
     def has_its_shape(self) -> bool:
         return list(map(len, self.rows)) == [len(self.columns)] * len(self.states)
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return not self.is_vector and all(e.op == "number" for row in self.rows for e in row if e)
 

@@ -54,6 +54,8 @@ class OtherSplits:
                     self.slopes.append(slopes)
         self.cycles = [sorted(map(self.order.index, cycle)) for cycle in self.derived.cycles()]
         self._default = cache(self._default_matrices)
+        self._printed = cache(lambda name, k: self.placed[name].numbers(self.order, self.points[k]))
+        self._has_numbers = any(matrix.is_numeric for matrix in self.placed.values())
 
     def _default_matrices(self, k: int) -> tuple[Array, Array]:
         F, V = (numbers(m, self.order, self.points[k]) for m in (self.derived.F, self.derived.V))
@@ -109,15 +111,9 @@ class OtherSplits:
         """How much of the print a split fits: first F and V, then the formula, then the rest."""
         if not (valid := self._valid(moved)):
             return ()
-        (k, F, V), published, discrete = valid, self.published, self.derived.model.discrete
-        own = self._matrices(moved, 0)
-        fits = {}
-        for name, matrix in self.placed.items():
-            at, pair, within = (0, own, 0.02) if matrix.is_numeric else (k, (F, V), 1e-9)
-            ours = pair and chain({"F": pair[0], "V": pair[1]}, discrete)[name]
-            fits[name] = ours is not None and close(
-                ours, matrix.numbers(self.order, self.points[at]), within
-            )
+        (k, F, V), published = valid, self.published
+        own = self._matrices(moved, 0) if by_value or self._has_numbers else None
+        fits = self._fitting(F, V, k, numeric=False) | (self._fitting(*own, 0, True) if own else {})
         formula = 0.0
         if published.R0:
             R0, printed = spectral_radius(F, V), self.points[k].float(self.derived.at(published.R0))
@@ -126,6 +122,12 @@ class OtherSplits:
             )
         value = bool(by_value and own and matches(str(published.value), spectral_radius(*own)))
         return sum(fits.get(name, 0) for name in DECIDING), formula, sum(fits.values()) + value
+
+    def _fitting(self, F: Array, V: Array, k: int, numeric: bool) -> dict[str, bool]:
+        """Whether each printed matrix fits: those of formulas or, more loosely, of numbers."""
+        names = [name for name, matrix in self.placed.items() if matrix.is_numeric == numeric]
+        ours = chain({"F": F, "V": V}, self.derived.model.discrete) if names else {}
+        return {n: close(ours[n], self._printed(n, k), 0.02 if numeric else 1e-9) for n in names}
 
     def best(self) -> list[dict[str, Expr]]:
         """The few that fit most of what was printed, nearest to the default first."""

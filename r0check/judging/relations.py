@@ -134,14 +134,15 @@ def _wholes(pairs: Pairs, sampler: Sampler) -> Iterator[list[Expr]]:
 def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
     """What the print leaves out, if it is 0 in the table, called u, or only hinders infection."""
     derived, point = sampler.derived, sampler.derived.generic
+    values = derived.model.values
     printed = set(ex.symbols(*(b for _, b in pairs)))
     infection = ex.add(*(e for _, _, e in entries(derived.F)))
     slopes, exits = gradient(infection, point), ex.symbols(*(e for _, _, e in entries(derived.V)))
 
     def is_control(name: str) -> bool:
-        if derived.model.values.get(name) == 0 or re.fullmatch(r"u(_?\d+|_\w+)?", name):
+        if values.get(name) == 0 or re.fullmatch(r"u(_?\d+|_\w+)?", name):
             return all(math.isfinite(point.moved({name: 0}).float(a)) for a, _ in pairs)
-        hinders = slopes.get(name, 0) < 0 and name not in exits
+        hinders = slopes.get(name, 0) < 0 and name not in exits and values.get(name, 0) <= 1
         return hinders and 0 < point.moved({name: 0}).float(infection) < math.inf
 
     absent = [name for name in ex.symbols(*(a for a, _ in pairs)) if name not in printed]
@@ -160,7 +161,7 @@ def _of_the_table(pairs: Pairs, sampler: Sampler) -> list[Relation]:
         except (OverBudget, ZeroDivisionError):
             return []
         short = [e for e in factors if derived.point.vanishes(e) and length(e) <= MAX_LENGTH]
-        if not short or any(node.op in ("Max", "Min") for node in ex.nodes(short)):
+        if not short or any(node.op in ex.FUNCTIONS for node in ex.nodes(short)):
             return []
         left = ex.add(*(term for term in ex.terms(short[0]) if ex.coefficient(term)[0] > 0))
         vanishing[Relation(left, left - short[0])] = None

@@ -137,7 +137,7 @@ class Balance:
             return False
         own = [flow for flow in network.by_state[gain.state] if flow.gain]
         if gain.state in network.infected:  # offspring that are born infected start again
-            later = distances(self.moves, [gain.state])
+            later = distances({name: self.moves[name] for name in network.infected}, [gain.state])
             return gain.carriers[0] in later or any(f.carriers == [gain.state] for f in own)
         bred = (f for f in own if f.carriers and f.carriers[0] in self.present)
         is_young = gain.state in self.present and any(not network.donors(f) for f in bred)
