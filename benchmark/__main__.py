@@ -73,8 +73,8 @@ def race(limit: float) -> Times:
     times: Times = {}
     for model in sorted(ROOT.glob("examples/scale/*.toml"), key=lambda m: (family(m), size(m))):
         print(f"Timing {model.stem}…", file=sys.stderr)
-        smaller = [own for other, own in times.items() if family(other) == family(model)]
-        given_up = {who for own in smaller for who in own if math.isinf(own[who])}
+        smaller = [row for other, row in times.items() if family(other) == family(model)]
+        given_up = {who for row in smaller for who in row if math.isinf(row[who])}
         times[model] = {
             who: timed("formula", who, model, limit) for who in names if who not in given_up
         }
@@ -83,10 +83,10 @@ def race(limit: float) -> Times:
 
 def race_table(times: Times, limit: float, pairs: int) -> str:
     rows = []
-    for model, own in times.items():
-        cells = ["not run" if who not in own else f"{own[who]:.3g}" for who in CONTENDERS]
-        peer = min((own[who] for who in own if who != "r0"), default=math.inf)
-        lead = f"{peer / own['r0']:.0f}×" if peer < math.inf else ""
+    for model, row in times.items():
+        cells = ["not run" if who not in row else f"{row[who]:.3g}" for who in CONTENDERS]
+        peer = min((row[who] for who in row if who != "r0"), default=math.inf)
+        lead = f"{peer / row['r0']:.0f}×" if peer < math.inf else ""
         cells = [cell.replace("inf", f"> {limit:g}") for cell in cells]
         rows.append(
             [model.stem, str(size(model)), *cells, lead, f"{against_import(model, pairs)[0]:.2f}×"]
@@ -101,9 +101,11 @@ def plot(times: Times, limit: float) -> Figure:
         panels = figure.subplots(1, 3, sharey=True)
         for axes, name in zip(panels, ("stages", "relapse", "groups"), strict=True):
             for who, marker in zip(CONTENDERS, "os^", strict=True):
-                own = {size(m): t[who] for m, t in times.items() if family(m) == name and who in t}
-                shown = [min(seconds, limit) for seconds in own.values()]
-                axes.loglog(list(own), shown, marker=marker, ms=5, label=who)
+                by_size = {
+                    size(m): t[who] for m, t in times.items() if family(m) == name and who in t
+                }
+                shown = [min(seconds, limit) for seconds in by_size.values()]
+                axes.loglog(list(by_size), shown, marker=marker, ms=5, label=who)
             axes.axhline(limit, color="black", lw=0.9, ls=":", label="stopped at the time limit")
             sizes = [size(model) for model in times if family(model) == name]
             axes.set_xticks(sizes, list(map(str, sizes)))
@@ -117,12 +119,12 @@ def plot(times: Times, limit: float) -> Figure:
 def growth_table(folder: Path, repeats: int) -> str:
     rows = []
     for build, unit, n in (large.stages, "stages", 200), (large.pram, "ages in the PRAM", 7):
-        found = []
+        figures = []
         for count in n, 10 * n:
             (path := folder / "model.toml").write_text(build(count))
             runs = [process([*R0, "verify", str(path), "--json"]) for _ in range(repeats)]
-            found.append((path.stat().st_size / 1e3, *map(median, zip(*runs, strict=True))))
-        cells = [f"{a:.3g} → {b:.3g} ({b / a:.1f}×)" for a, b in zip(*found, strict=True)]
+            figures.append((path.stat().st_size / 1e3, *map(median, zip(*runs, strict=True))))
+        cells = [f"{a:.3g} → {b:.3g} ({b / a:.1f}×)" for a, b in zip(*figures, strict=True)]
         rows.append([f"{n} → {10 * n} {unit}", *cells])
     return table(["Model", "Text (kB)", "Time (s)", "Memory (MB)"], rows)
 

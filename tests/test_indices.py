@@ -14,7 +14,7 @@ import derivations
 import derivations.notebook as nb
 from derivations import InputError
 from derivations.cli import main
-from r0check.reading import indexed_file
+from r0check.reading.indexed import file as indexed_file
 
 WAYS = pytest.mark.parametrize("way", ["symbols", "arrays"])
 

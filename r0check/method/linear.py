@@ -31,10 +31,10 @@ def entries(matrix: Matrix) -> Iterator[tuple[str, str, Expr]]:
 
 
 def transposed(matrix: Matrix) -> Matrix:
-    found: Matrix = defaultdict(dict)
+    flipped: Matrix = defaultdict(dict)
     for i, j, e in entries(matrix):
-        found[j][i] = e
-    return dict(found)
+        flipped[j][i] = e
+    return dict(flipped)
 
 
 def dense(matrix: Matrix, order: Sequence[str]) -> list[list[Expr]]:
@@ -43,12 +43,12 @@ def dense(matrix: Matrix, order: Sequence[str]) -> list[list[Expr]]:
 
 def numbers(matrix: Matrix, order: Sequence[str], point: Point) -> NDArray[np.float64]:
     index = {name: i for i, name in enumerate(order)}
-    found = np.zeros((len(order), len(order)))
+    values = np.zeros((len(order), len(order)))
     for i in order:
         for j, e in matrix.get(i, {}).items():
             if j in index:
-                found[index[i], index[j]] = point.float(e)
-    return found
+                values[index[i], index[j]] = point.float(e)
+    return values
 
 
 class Solver:
@@ -79,7 +79,7 @@ class Solver:
         rows = {i: {j: e for j, e in self.V[i].items() if self.block_of[j] == k} for i in block}
         columns = {j: list(column) for j, column in transposed(rows).items()}
         parts = {i: {j: [e] for j, e in row.items()} for i, row in rows.items()}
-        allowed, found = self.work + 1500 + 4 * sum(map(len, rows.values())), []
+        allowed, pivots = self.work + 1500 + 4 * sum(map(len, rows.values())), []
 
         def total(name: str, terms: list[Expr]) -> Expr:
             if len(terms) == 1:
@@ -88,11 +88,11 @@ class Solver:
             return self._step(name, ex.add(*terms) * sign) * sign
 
         for state in reversed(distances(columns, block[:1])):
-            own = parts.pop(state)
-            pivot = total(f"D_{state}", own.pop(state, [ZERO]))
+            across_row = parts.pop(state)
+            pivot = total(f"D_{state}", across_row.pop(state, [ZERO]))
             if self.point.float(pivot) == 0:
                 raise Singular(block)
-            row = {j: total("C", terms) for j, terms in own.items()}
+            row = {j: total("C", terms) for j, terms in across_row.items()}
             column = {i: total("C", parts[i].pop(state)) for i in columns[state] if i in parts}
             self.spend(len(row) * len(column))
             if self.work > allowed:
@@ -102,8 +102,8 @@ class Solver:
                     if j not in parts[i]:
                         columns[j].append(i)
                     parts[i].setdefault(j, []).append(self._step("C", across * -down / pivot, 12))
-            found.append((state, pivot, row, column))
-        return found
+            pivots.append((state, pivot, row, column))
+        return pivots
 
     def check(self) -> None:
         """Raise Singular if a block has no inverse, whether or not any solve reaches it."""
@@ -182,7 +182,7 @@ class Solver:
 
 def product(rows: Matrix, columns: Matrix, solver: Solver | None = None) -> Matrix:
     """A matrix given by rows times one given by columns, charged to a solver's budget."""
-    by_column, found = transposed(rows), {name: Vector() for name in rows}
+    by_column, result = transposed(rows), {name: Vector() for name in rows}
     for name, column in columns.items():
         parts: dict[str, dict[Expr, list[Expr]]] = defaultdict(lambda: defaultdict(list))
         for k, value in column.items():
@@ -191,5 +191,7 @@ def product(rows: Matrix, columns: Matrix, solver: Solver | None = None) -> Matr
         if solver:
             solver.spend(sum(map(len, parts.values())))
         for i, alike in parts.items():
-            found[i][name] = ex.add(*(weight * ex.add(*values) for weight, values in alike.items()))
-    return found
+            result[i][name] = ex.add(
+                *(weight * ex.add(*values) for weight, values in alike.items())
+            )
+    return result

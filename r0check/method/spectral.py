@@ -26,9 +26,9 @@ def small_domain(F: Matrix, solver: Solver) -> Matrix:
     C, R = _factorise(F)
     front = {name: ex.shared_factor(list(column.values())) for name, column in C.items()}
     times = {j: solver.solve({i: e / front[j] for i, e in C[j].items()}) for j in C}
-    found = product(R, times, solver)
-    read = solver.by_route if sum(map(len, found.values())) <= MAX_READ else lambda e: e
-    return {i: {j: front[j] * read(e) for j, e in found[i].items()} for i in found}
+    K = product(R, times, solver)
+    read = solver.by_route if sum(map(len, K.values())) <= MAX_READ else lambda e: e
+    return {i: {j: front[j] * read(e) for j, e in K[i].items()} for i in K}
 
 
 def _factorise(matrix: Matrix) -> tuple[Matrix, Matrix]:
@@ -54,13 +54,13 @@ def _factorise(matrix: Matrix) -> tuple[Matrix, Matrix]:
 def radius(K: Matrix, point: Point) -> Expr:
     """The spectral radius of a non-negative matrix: the largest of its irreducible blocks'."""
     position = {name: i for i, name in enumerate(K)}
-    found = []
+    radii = []
     for block in sorted(components(K), key=lambda block: position[block[0]]):
         inside = set(block)
         part = {i: {j: e for j, e in K[i].items() if j in inside} for i in block}
         if part[block[0]]:
-            found.append(_irreducible(part, point))
-    return ex.call("Max", *found) if found else ZERO
+            radii.append(_irreducible(part, point))
+    return ex.call("Max", *radii) if radii else ZERO
 
 
 def _irreducible(K: Matrix, point: Point) -> Expr:

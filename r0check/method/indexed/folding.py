@@ -64,7 +64,7 @@ class Folding:
 
     def first(self, template: Expr, index: str) -> Expr:
         """A template in one index, at its first group and without infection."""
-        twin = self.system.first_twin(index)
+        twin = self.system.twins(index)[0]
         template = renamed(self.system, template, {index: Subscript("", self.cells.kept[twin][0])})
         return self.derived.at(self.cells.written(template, {}, self.model))
 
@@ -124,8 +124,12 @@ class Folding:
         def leaf(e: Expr) -> Expr:
             ref = Ref.parse(e.data)
             subscripts = (
-                held if own == ("", group) and groups is self.system.labels(index) else own
-                for own, groups in zip(ref.subscripts, self.system.groups(ref.family), strict=True)
+                held
+                if subscript == ("", group) and groups is self.system.labels(index)
+                else subscript
+                for subscript, groups in zip(
+                    ref.subscripts, self.system.groups(ref.family), strict=True
+                )
             )
             return Expr(e.op, data=str(Ref(ref.name, tuple(subscripts))))
 

@@ -217,8 +217,8 @@ class ArrayGeneration(NextGeneration):
         for kind, where in failed if not self.plan.is_linear else ():
             if kind == "unstable" and not self.system.disease_free:
                 raise InputError(f"found no stable state of {where}. Give it in [disease_free].")
-        found = [(_FAILURES[kind], where) for kind, where in failed]
-        return [(assumption, why.format(where)) for (assumption, why), where in found]
+        worded = [(_FAILURES[kind], where) for kind, where in failed]
+        return [(assumption, why.format(where)) for (assumption, why), where in worded]
 
     def node(self, template: Expr) -> Expr:
         """A formula in the tables and the disease-free state, as a function of the parameters."""

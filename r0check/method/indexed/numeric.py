@@ -63,12 +63,12 @@ class Numbers:
                 if not self.plan.is_linear:
                     moved = self._towards_stable(family, x[family], moved, balances[family])
                 x[family] = np.where(abs(moved) < 1e-18 * start[family].max(), 0, moved)
-        return self._with(self.parameters, {family: own * np.nan for family, own in x.items()})
+        return self._with(self.parameters, {family: cells * np.nan for family, cells in x.items()})
 
     def _towards_stable(self, family: Family, x: Array, moved: Array, rates: Array) -> Array:
         """Newton's method would as soon find extinction. A group that grows when rare goes up."""
-        own = self._slopes.blocks.get((family, family), np.zeros((1, 1))).diagonal()
-        return np.where((own > 0) & (rates > 0), 2 * x, moved.clip(x / 3, None))
+        growth = self._slopes.blocks.get((family, family), np.zeros((1, 1))).diagonal()
+        return np.where((growth > 0) & (rates > 0), 2 * x, moved.clip(x / 3, None))
 
     @cached_property
     def K(self) -> Array:

@@ -77,9 +77,9 @@ class Plan:
     def _slopes(self, rules: Rules, moving: list[Family], empty: list[Family]) -> list[Slope]:
         model = self.derived.model
         held = {name: x for name, x in model.values.items() if name not in model.parameters}
-        own = {key: rule for key, rule in rules.items() if key.family in moving}
+        moving_rules = {key: rule for key, rule in rules.items() if key.family in moving}
         with place("[equations], at the disease-free state"):
-            return Linearisation(self.system, moving, empty, model.ranges, held).of(own)
+            return Linearisation(self.system, moving, empty, model.ranges, held).of(moving_rules)
 
     @cached_property
     def new(self) -> list[Slope]:

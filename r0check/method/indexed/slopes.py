@@ -48,8 +48,7 @@ def mapped(template: Expr, leaf: Callable[[Expr], Expr]) -> Expr:
 
 def fresh(system: System, index: str, taken: Collection[str]) -> str:
     """An index over the same groups that is not taken: one of the file's, or else with a prime."""
-    twins = [name for name, own in system.indices.items() if own is system.labels(index)]
-    name = next((name for name in [index, *twins] if name not in taken), index)
+    name = next((name for name in [index, *system.twins(index)] if name not in taken), index)
     while name in taken:
         name += "'"
     return name
@@ -196,8 +195,8 @@ def _holds(rules: Rules, key: Ref, ref: Ref) -> Expr:
 def _covers(key: Ref, ref: Ref) -> Expr:
     first: dict[str, Subscript] = {}
     conditions = []
-    for own, used in zip(key.subscripts, ref.subscripts, strict=True):
-        wanted = first.setdefault(own.base, used) if own.base else own
+    for stated, used in zip(key.subscripts, ref.subscripts, strict=True):
+        wanted = first.setdefault(stated.base, used) if stated.base else stated
         if wanted != used:
             conditions.append(condition(used, "==", wanted))
         if used.base and used.offset:

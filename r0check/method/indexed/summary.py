@@ -143,7 +143,7 @@ class Summary:
         for name, share in zip(states, shares, strict=True):
             state = self.cells.cell(name)
             family, cell = state.family, [group for _, group in state.subscripts]
-            axes = [self.system.first_twin(index) for index in self.system.axes.get(family, ())]
+            axes = [self.system.twins(index)[0] for index in self.system.axes.get(family, ())]
             for index, group in dict(reversed(list(zip(axes, cell, strict=True)))).items():
                 totals.setdefault(index, np.zeros((self.system.size(index), 2)))[group - 1] += share
         return {

@@ -132,9 +132,9 @@ class System:
         """Those of an index. One with a prime, as b', runs over the groups of b."""
         return self.indices.get(index) or self.indices[index.rstrip("'")]
 
-    def first_twin(self, index: str) -> str:
-        """The first index of the file that runs over the same groups."""
-        return next(name for name, own in self.indices.items() if own is self.labels(index))
+    def twins(self, index: str) -> list[str]:
+        """The indices of the file that run over the same groups."""
+        return [name for name, labels in self.indices.items() if labels is self.labels(index)]
 
     def size(self, index: str) -> int:
         return len(self.labels(index))
@@ -151,8 +151,7 @@ class System:
 
     def relabel(self, index: str, labels: Groups) -> None:
         """Give other labels to an index, and to all that run over the same groups."""
-        old = self.indices[index]
-        self.indices.update({name: labels for name, own in self.indices.items() if own is old})
+        self.indices.update(dict.fromkeys(self.twins(index), labels))
 
     def is_square(self, family: Family) -> bool:
         """Whether a table links groups to each other. Its zeros then say that there is no link."""

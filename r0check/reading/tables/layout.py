@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from r0check.errors import InputError, listing, suggestion
-from r0check.reading.cells import Row, read_rows
-from r0check.reading.labels import are_groups, band, most_telling, only_count, order
+from r0check.reading.tables.cells import Row, read_rows
+from r0check.reading.tables.labels import are_groups, band, most_telling, only_count, order
 
 Shape = tuple[int, ...] | None  # None is a square of any size
 _LABEL_HEADING = re.compile(r"(?i)(lower|min)?[\W_]*(ages?|group|index|id|patch)([\W_]\D*)?")
@@ -40,7 +40,9 @@ class Table:
         """The numbers in the order of each axis's groups. One without names follows its twin."""
         places = []
         for labels, wanted in zip(self.labels, groups, strict=True):
-            twins = [own for own, other in zip(self.labels, groups, strict=True) if other == wanted]
+            twins = [
+                axis for axis, other in zip(self.labels, groups, strict=True) if other == wanted
+            ]
             places.append(order(most_telling(labels, *twins) or wanted, wanted, doubts))
         return self.numbers[np.ix_(*places)]
 
@@ -69,13 +71,13 @@ def read_table(
     for labels in table.labels:
         if twice := [label for label, count in Counter(labels).items() if label and count > 1]:
             raise InputError(f"the label {twice[0]} stands twice.")
-    return Table(table.numbers, [own if all(own) else [] for own in table.labels])
+    return Table(table.numbers, [axis if all(axis) else [] for axis in table.labels])
 
 
-def _fits(found: tuple[int, ...], shape: Shape) -> bool:
+def _fits(size: tuple[int, ...], shape: Shape) -> bool:
     if shape is None:
-        return len(found) == 2 and found[0] == found[1]
-    return found == shape
+        return len(size) == 2 and size[0] == size[1]
+    return size == shape
 
 
 class _Grid:
@@ -143,9 +145,9 @@ class _Grid:
             names = [self.heading[j] if self.heading else str(j + 1) for j in (*rivals, value)]
             raise InputError(f'choose the numbers in {" or ".join(names)}, with column = "…".')
         labels = [list(dict.fromkeys(self.cells(j))) for j in axes]
-        for own in labels:
-            if all(map(band, own)):
-                own.sort(key=lambda label: (band(label) or [0])[0])
+        for axis in labels:
+            if all(map(band, axis)):
+                axis.sort(key=lambda label: (band(label) or [0])[0])
         size = math.prod(map(len, labels))
         cells = dict.fromkeys(tuple(row.cells[j] for j in axes) for row in self.rows)
         if not size == len(cells) == len(self.rows):
@@ -154,9 +156,9 @@ class _Grid:
                 f"{len(self.rows)} rows, for {len(cells)} cells."
             )
         numbers = np.empty(list(map(len, labels)))
-        places = [{label: i for i, label in enumerate(own)} for own in labels]
+        places = [{label: i for i, label in enumerate(axis)} for axis in labels]
         for cell, number in zip(cells, self.numbers([value])[:, 0], strict=True):
-            numbers[tuple(own[label] for own, label in zip(places, cell, strict=True))] = number
+            numbers[tuple(axis[label] for axis, label in zip(places, cell, strict=True))] = number
         return Table(numbers, labels)
 
     def wide(self, shape: Shape, chosen: int | None) -> Table:
@@ -223,12 +225,12 @@ class _Grid:
         """As 0 and 1 are, beside the people in two groups."""
         return len(cells) == 2 and all(row.numbers[self.columns[1]] > 1000 for row in self.rows)
 
-    def misfit(self, found: tuple[int, ...], shape: Shape) -> str:
-        has = f"it has {_size(found)} in lines {self.rows[0].line} to {self.rows[-1].line}"
+    def misfit(self, size: tuple[int, ...], shape: Shape) -> str:
+        has = f"it has {_size(size)} in lines {self.rows[0].line} to {self.rows[-1].line}"
         if shape is None:
             return f"the matrix is not square: {has}.{self.counter}"
         choose = ""
-        if len(shape) == 1 and found[0] == shape[0] and self.heading:
+        if len(shape) == 1 and size[0] == shape[0] and self.heading:
             choose = f' Choose one, as in column = "{self.heading[self.columns[-1]]}".'
         return f"{has}, and should have {_size(shape)}.{self.counter}{choose}"
 

@@ -78,12 +78,12 @@ class Slips:
         in_model = {
             self.cells.family(e.data) for e in ex.nodes(model.equations.values()) if e.op == "name"
         }
-        own = {
+        printed = {
             key: rule for key, rule in self.system.definitions.items() if key.family not in in_model
         }
-        for key, rule in own.items():
+        for key, rule in printed.items():
             for words, new in search(editor, rule, tuple(key.indices)):
-                edited = replace(self.system, definitions=own | {key: new})
+                edited = replace(self.system, definitions=printed | {key: new})
                 with suppress(ZeroDivisionError):
                     yield f"{words} in {key}", _opened_up(edited, self.template)
 

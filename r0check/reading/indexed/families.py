@@ -8,8 +8,8 @@ from typing import Any
 
 from r0check.errors import InputError, listing, place, suggestion
 from r0check.method.indexed.system import Family, Groups, Range, Ref, Subscript, System
+from r0check.reading.indexed.subscripts import Pieces, scoped
 from r0check.reading.spelling import WORD, Names, plain
-from r0check.reading.subscripts import Pieces, scoped
 
 MAX_GROUPS = 3000
 
@@ -135,9 +135,9 @@ class Families:
                     f"{where}: {name} is an index, which stands only in [ ] or at the end of a "
                     "sum. If it is a parameter too, list it in [parameters] or [ranges]."
                 )
-            for stem, more in self.system.axes:
-                if more > count and re.fullmatch(re.escape(stem) + r"_\d+" * (more - count), name):
-                    table = self.system.general((stem, more))
+            for stem, axes in self.system.axes:
+                if axes > count and re.fullmatch(re.escape(stem) + r"_\d+" * (axes - count), name):
+                    table = self.system.general((stem, axes))
                     raise InputError(
                         f"{where}: {name} is also what a cell of {table} is called. Write that "
                         "cell with [ ], or choose another name."
@@ -149,17 +149,14 @@ class Families:
         picks = [(over.limit, self.system.indices[over.over]) for over in self.limits]
         for _, ref in self.literals:
             picks += zip(ref.subscripts, self.system.groups(ref.family), strict=True)
-        numbers = {pick.offset for pick, own in picks if own is groups and not pick.base}
+        numbers = {pick.offset for pick, among in picks if among is groups and not pick.base}
         return numbers & set(range(1, len(groups) + 1))
 
     def whole(self, family: Family) -> Ref:
         """A key for all of a family, with a different index for each axis."""
         chosen: list[str] = []
         for first in self.system.axes.get(family, ()):
-            twins = [
-                i for i, own in self.system.indices.items() if own is self.system.indices[first]
-            ]
-            free = [index for index in [first, *twins] if index not in chosen]
+            free = [index for index in [first, *self.system.twins(first)] if index not in chosen]
             if not free:
                 free = [f"{first}_{len(chosen)}"]
                 self.system.indices[free[0]] = self.system.indices[first]

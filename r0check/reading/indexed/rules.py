@@ -15,11 +15,11 @@ from r0check.errors import InputError
 from r0check.method.indexed.system import Place, Ref, Rules, WrittenOut, reduction, refs
 from r0check.method.points import generic
 from r0check.published import Published
-from r0check.reading.indexed_entries import RULES, Entries
-from r0check.reading.latex_tables import plain_tables
+from r0check.reading.indexed.entries import RULES, Entries
+from r0check.reading.indexed.subscripts import Pieces, Reduction, joined
+from r0check.reading.latex import plain_tables
 from r0check.reading.model_file import Reader
 from r0check.reading.spelling import plain
-from r0check.reading.subscripts import Pieces, Reduction, joined
 
 
 class Templates:

@@ -10,12 +10,12 @@ from typing import Any
 
 from r0check.errors import InputError, place
 from r0check.method.indexed.system import Family, Ref, System
-from r0check.reading.families import Families, read_indices
-from r0check.reading.indexed_values import POSITIVE, Values
+from r0check.reading.indexed.families import Families, read_indices
+from r0check.reading.indexed.subscripts import Subscripts
+from r0check.reading.indexed.values import POSITIVE, Values
 from r0check.reading.keys import read_key
 from r0check.reading.parameters import Bounds, read_range
 from r0check.reading.spelling import Names, plain, words
-from r0check.reading.subscripts import Subscripts
 
 RULES = ("equations", "definitions", "new_infections", "disease_free")
 BY_PARAMETER = ("ranges", "parameters", "uncertainty")
@@ -157,13 +157,13 @@ def is_whole(key: Ref) -> bool:
 def _keyed(table: str, key: str) -> tuple[str, str, tuple[str, str]]:
     """The name in a key, its subscripts, and the text around those."""
     text = plain(key).strip()
-    found = _SUBSCRIPTS.search(text)
-    if not found:
+    match = _SUBSCRIPTS.search(text)
+    if not match:
         return read_key(table, key).word if table in RULES else text, "", (key, "")
-    before, after = text[: found.start()], (found["prime"] or "") + text[found.end() :]
+    before, after = text[: match.start()], (match["prime"] or "") + text[match.end() :]
     if table in ("equations", "new_infections"):
-        return read_key(table, before + after).word, found["inside"], (before, after)
-    return (words(before) or [before])[-1], found["inside"], (before, after)
+        return read_key(table, before + after).word, match["inside"], (before, after)
+    return (words(before) or [before])[-1], match["inside"], (before, after)
 
 
 def texts(value: Any) -> list[str]:

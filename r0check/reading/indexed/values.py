@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from r0check.errors import InputError
 from r0check.method.indexed.system import Cells, Family, Ref, System
 from r0check.reading.files import parse_toml
-from r0check.reading.labels import most_telling
 from r0check.reading.parameters import Bounds, read_value
 from r0check.reading.spelling import Names
 from r0check.reading.tables import read_linked
+from r0check.reading.tables.labels import most_telling
 
 MAX_CELLS = 10_000_000
 ANY: Bounds = (None, None)
@@ -102,12 +102,12 @@ class Values:
         """The file's values and the settings, by cell. `cells` learns which are unlinked."""
         values, settings = {}, {}
         for family, table in self.system.tables.items():
-            own = {name: tuple(g - 1 for g in cell) for name, cell in cells.of(family).items()}
+            named = {name: tuple(g - 1 for g in cell) for name, cell in cells.of(family).items()}
             before = self.system.before.get(family, table)
             typed = self.typed_before.get(family, self.typed[family])
-            for name, cell in own.items():
+            for name, cell in named.items():
                 if table[cell] == before[cell] == 0 and self.system.is_square(family):
-                    cell = cell if len(own) == table.size else _strongest_like(table, *cell)
+                    cell = cell if len(named) == table.size else _strongest_like(table, *cell)
                     if table[cell] == 0:
                         cells.unlinked.add(name)
                         continue

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from r0check.errors import InputError, listing, place
 from r0check.method.reciprocity import only_transpose_is_reciprocal
-from r0check.reading.labels import most_telling
-from r0check.reading.layout import Misfit, Table, read_table
+from r0check.reading.tables.labels import most_telling
+from r0check.reading.tables.layout import Misfit, Table, read_table
 
 RISKS = ["low", "high"]
 OPTIONS = ("file", "sheet", "column", "where")

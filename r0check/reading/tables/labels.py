@@ -18,12 +18,12 @@ _BAND = re.compile(
 
 def band(label: str) -> tuple[int, int | None] | None:
     """The ages in 0-4, "0 to 4", [0,5), <5 or 65+. A plain number is a lower limit."""
-    found = _BAND.fullmatch(label.casefold())
-    if not found or re.fullmatch(r"\d+\.\d*[1-9]\d*", label):
+    ages = _BAND.fullmatch(label.casefold())
+    if not ages or re.fullmatch(r"\d+\.\d*[1-9]\d*", label):
         return None
-    if found["under"]:
-        return 0, int(found["low"])
-    return int(found["low"]), int(found["high"]) if found["high"] else None
+    if ages["under"]:
+        return 0, int(ages["low"])
+    return int(ages["low"]), int(ages["high"]) if ages["high"] else None
 
 
 def only_count(labels: Sequence[str]) -> bool:
@@ -42,7 +42,7 @@ def most_telling(*choices: Sequence[str]) -> list[str]:
 
 def are_groups(cells: Sequence[str]) -> bool:
     """Whether cells that may pass for numbers count the groups, or give their rising ages."""
-    ages = [found[0] if (found := band(cell)) else math.nan for cell in cells]
+    ages = [limits[0] if (limits := band(cell)) else math.nan for cell in cells]
     rising = all(a < b for a, b in pairwise(ages))
     return len(cells) > 1 and rising and (only_count(cells) or ages[0] == 0 and ages[-1] <= MAX_AGE)
 

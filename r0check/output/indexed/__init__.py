@@ -1,0 +1,1 @@
+"""Models with indices, shown by rule, by block and by group."""
