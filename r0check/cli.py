@@ -179,7 +179,7 @@ def _write_report(path: Path, source: Source, judgement: Judgement, answers: Ans
         raise InputError(f"{path}: this exists and is no .html file, so it is kept.")
     gc.disable()  # Matplotlib makes so many objects that collecting takes a tenth of the time
     try:
-        from r0check.output.report import page
+        from r0check.output.report.page import page
 
         with place(source.file):
             report = page(judgement, source, answers)

@@ -68,8 +68,8 @@ def _check(derived: NextGeneration, name: str) -> None:
     if name in known:
         return
     if name in model.definitions:
-        inside = listing(ex.symbols(model.definitions[name])) or "another parameter"
-        raise InputError(f"{name} is a definition. Solve for what it holds: {inside}.")
+        inside = listing(ex.symbols(derived.at(model.definitions[name])))
+        raise InputError(f"{name} is a definition. Choose a parameter{inside and ': ' + inside}.")
     if name in model.equations:
         raise InputError(f"{name} is a state, which the equations settle. Choose a parameter.")
     if name in model.values:

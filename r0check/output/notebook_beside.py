@@ -3,7 +3,7 @@
 from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import text
-from r0check.judging.lines import Table
+from r0check.judging.beside.lines import Table
 from r0check.judging.verification import Judgement
 from r0check.method.model import Model
 from r0check.published import Entry

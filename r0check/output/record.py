@@ -9,7 +9,7 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import Latex, Text, abbreviations, text
 from r0check.errors import InputError
-from r0check.judging.lines import Table
+from r0check.judging.beside.lines import Table
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
 from r0check.method.assumptions import growing

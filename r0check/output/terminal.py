@@ -37,11 +37,10 @@ def headline(result: dict[str, Any]) -> tuple[str, str]:
         sentence = f"the published formula holds only if {listing(result['holds_if'])}"
     wrong = [title(s["statement"]) for s in result["statements"] if s["verdict"] == "differs"]
     if wrong:
-        but = "and" if verdict == "differs" else "but"
-        return (
-            "differs",
-            f"{sentence}, {but} the printed {listing(wrong)} differ{'s' * (len(wrong) == 1)}",
-        )
+        differ = f"the printed {listing(wrong)} {'differ' if wrong[1:] else 'differs'}"
+        if verdict == "none":
+            return "differs", f"{differ}; no formula was given"
+        return "differs", f"{sentence}, {'and' if verdict == 'differs' else 'but'} {differ}"
     if verdict == "none":
         agree = [s["verdict"] not in ("undecided", "illegible") for s in result["statements"]]
         if agree and all(agree):
@@ -101,7 +100,9 @@ def summary(result: dict[str, Any]) -> str:
     if solved := result.get("solved"):
         lines += _solved(solved)
     present = [
-        f"{name} = {value}" for name, value in result["disease_free"].items() if value != "0"
+        f"{name} is left open" if value == name else f"{name} = {value}"
+        for name, value in result["disease_free"].items()
+        if value != "0"
     ]
     lines += _list("Disease-free", present or ["every state is 0"])
     lines += _list(

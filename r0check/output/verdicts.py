@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from r0check.algebra import expression as ex
 from r0check.algebra.printing import latex_name
-from r0check.judging.lines import Line, Table
+from r0check.judging.beside.lines import Line, Table
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
 from r0check.output import indexed_sections as indexed

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
@@ -10,16 +10,25 @@ from r0check.errors import InputError, place, suggestion
 from r0check.method.model import Model
 from r0check.published import Entry
 from r0check.reading.formula import exact
-from r0check.reading.spelling import NUMBER, WORD, bare, plain
-
-if TYPE_CHECKING:
-    from r0check.reading.model_file import Reader
+from r0check.reading.spelling import NUMBER, WORD, Names, bare, plain
 
 TABLES = ("disease_free", "endemic", "sensitivity")
 _MARK = r"(?:[012]|\*+|(?:star_?)+|bar|hat|tilde|eq?|dfe|DFE|inf)"
 _MARKED = re.compile(rf"(.+?)(?:[_‿^]*[({{]?{_MARK}[)}}]?|°)")
 _RAISED_ZERO = re.compile(rf"({WORD})(?:\^\s*(?:0(?![\d.])|[({{]\s*0\s*[)}}])|°)")
 _TWO_STARS = re.compile(r"\^\s*[({]\s*\*\s*\*\s*[)}]|\^\*\*|\*\*(?=\s*(?:[/)\]}]|$)|\s+[-+]\s)")
+
+
+class Reader(Protocol):
+    """What the reader of the model offers for reading the print."""
+
+    data: dict[str, Any]
+    names: Names
+    known: dict[str, Expr]
+
+    def formula(self, where: str, text: Any) -> Expr: ...
+
+    def states(self, where: str, listed: Any) -> list[str]: ...
 
 
 def as_digits(value: Any) -> str | None:
@@ -36,7 +45,7 @@ def as_digits(value: Any) -> str | None:
 class Beside:
     """Reads formulas in which R0, S^0 and S* may stand without being defined."""
 
-    def __init__(self, reader: "Reader", model: Model) -> None:
+    def __init__(self, reader: Reader, model: Model) -> None:
         self.reader, self.model = reader, model
         self.own = {*model.parameters, *model.values, *model.ranges, *model.definitions}
         self.marks = {"0", "star", "starstar"}  # of a state at equilibrium, with those of the keys

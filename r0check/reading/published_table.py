@@ -3,17 +3,14 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing, place, suggestion
 from r0check.method.model import Model
 from r0check.published import Published
-from r0check.reading.beside import TABLES, Beside, as_digits
+from r0check.reading.beside import TABLES, Beside, Reader, as_digits
 from r0check.reading.spelling import plain
-
-if TYPE_CHECKING:
-    from r0check.reading.model_file import Reader
 
 T = TypeVar("T")
 MAX_MATRIX = 200
@@ -21,7 +18,7 @@ MATRICES = ("F", "T", "V", "Sigma", "V_inverse", "K_L", "K")
 _KEYS = ("R0", "value", "order", *MATRICES, "jacobian", *TABLES)
 
 
-def read_published(reader: "Reader", model: Model) -> Published:
+def read_published(reader: Reader, model: Model) -> Published:
     table = _by_name(reader.data.get("published", {}))
     order = reader.states("[published] order", table["order"]) if "order" in table else None
     if order and model.infected and set(order) != set(model.infected):

@@ -10,7 +10,8 @@ from r0check.judging.causes import CONVENTIONS
 from r0check.judging.formula import Counterexample
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
-from r0check.output.findings import differing
+from r0check.output.report.findings import differing
+from r0check.method.model import Model
 from r0check.output.prose import in_unicode, sentences
 from r0check.output.record import record, short_names
 from r0check.output.sections import due_formula
@@ -20,14 +21,10 @@ MAX_FORMULA = 500  # characters
 _TO_THE_USER = re.compile(
     r"\[(definitions|new_infections|disease_free|parameters|ranges)\]|give it"
 )
-_OPENING = (
-    "I rederived R0 from the model's equations by the next-generation method (van den Driessche "
-    "and Watmough 2002)."
-)
 
 
 def paragraph(judgement: Judgement) -> str:
-    parts = [_OPENING]
+    parts = [f"I rederived R0 from the model's equations by {_method(judgement.model)}."]
     if unequal := [imbalance.explanation for imbalance in judgement.imbalances[:4]]:
         said = dict.fromkeys(sentences(" ".join(unequal)))
         parts += ["Please check first that the flows balance:", *said]
@@ -46,6 +43,14 @@ def paragraph(judgement: Judgement) -> str:
         s for s in sentences(" ".join(filter(None, parts))) if not _TO_THE_USER.search(s)
     )
     return in_unicode(re.sub("the file's (own )?values", "the paper's values", text))
+
+
+def _method(model: Model) -> str:
+    if model.period:
+        return "the next-generation method for periodic systems (Wang and Zhao 2008)"
+    if model.discrete:
+        return "the next-generation method for maps (Allen and van den Driessche 2008)"
+    return "the next-generation method (van den Driessche and Watmough 2002)"
 
 
 def _formula(judgement: Judgement) -> Iterator[str]:

@@ -7,7 +7,7 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import latex_name
 from r0check.errors import listing
-from r0check.judging.lines import Table
+from r0check.judging.beside.lines import Table
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
 from r0check.output import indexed_sections as indexed

@@ -14,7 +14,7 @@ def with_printed_state(model: Model, published: Published) -> Model:
     """Where the equations leave a population open, the paper's own value settles it."""
     if not published.disease_free:
         return model
-    from r0check.judging.printed_state import settled_by_print
+    from r0check.judging.beside.disease_free import settled_by_print
 
     return settled_by_print(model, published)
 
@@ -27,11 +27,11 @@ def beside_r0(published: Published, formula: FormulaVerdict) -> list[Statement]:
     ]
     if not names:
         return []
-    from r0check.judging.lines import Judge
-    from r0check.judging.printed_endemic import judge_endemic
-    from r0check.judging.printed_indices import judge_sensitivity
-    from r0check.judging.printed_jacobian import judge_jacobian
-    from r0check.judging.printed_state import judge_disease_free
+    from r0check.judging.beside.lines import Judge
+    from r0check.judging.beside.endemic import judge_endemic
+    from r0check.judging.beside.sensitivity import judge_sensitivity
+    from r0check.judging.beside.jacobian import judge_jacobian
+    from r0check.judging.beside.disease_free import judge_disease_free
 
     judges = {
         "disease_free": judge_disease_free,

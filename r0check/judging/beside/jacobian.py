@@ -14,9 +14,9 @@ from r0check.algebra.polynomial import positives_first, tidy
 from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS
 from r0check.judging.compare import require_settled
-from r0check.judging.lines import Judge, Line, Meaning, Table, leeway, tabulate
-from r0check.judging.nearest_order import nearest_order
-from r0check.judging.printed_state import moved_to, printed_state
+from r0check.judging.beside.lines import Judge, Line, Meaning, Table, leeway, tabulate
+from r0check.judging.beside.order import nearest_order
+from r0check.judging.beside.disease_free import moved_to, printed_state
 from r0check.method import endemic
 from r0check.method.linear import dense
 from r0check.method.settling import jacobian

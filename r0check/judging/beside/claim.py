@@ -21,7 +21,7 @@ from r0check.algebra.polynomial import Ratio, length, tidy
 from r0check.algebra.proof import proves_zero
 from r0check.errors import OverBudget
 from r0check.judging.formula import Counterexample
-from r0check.judging.lines import Judge, Line
+from r0check.judging.beside.lines import Judge, Line
 from r0check.method.endemic import Endemic, settling_states
 from r0check.method.equilibria import at_states
 from r0check.method.points import bounds, shortened
@@ -132,6 +132,12 @@ class Claim:
                     break
         return min(trials, key=lambda t: (len(self._broken(t)), (t.x < 0).any()), default=None)
 
+    def holds_at_table(self) -> bool:
+        """As it does where the paper's values obey a relation that it leaves to prose."""
+        complete = all(name in self.model.values for name in self.model.parameters)
+        trial = self._trial(self.judge.table) if complete else None
+        return bool(trial and not self._broken(trial))
+
     def _broken(self, trial: Trial) -> list[str]:
         return [name for name, e in self.relations.items() if not trial.holds(name, e)]
 
@@ -188,9 +194,12 @@ class Claim:
             line.value = None if name in known else f"{value:.6g}"
 
     def _solved_for(self, name: str, others: ex.Substitution) -> Iterator[Expr]:
-        """What a state would be by each equation that is linear in it, and by the total."""
+        """What a state would be by each equation that is linear in it: its own, another, the sum
+        of those two, or that of the total."""
+        rates = [self.model.equations[n] for n in self.states]
+        sums = [rate + self.model.equations[name] for rate in rates[:15]]
         total = ex.add(*(ex.state(n) - self.at_rest[n] for n in self.states))
-        for equation in (*(self.model.equations[n] for n in self.states), total):
+        for equation in (*rates, *sums, total):
             if name in ex.states(equation):
                 with suppress(OverBudget, ZeroDivisionError):
                     c = [e for e in Ratio(equation).coefficients(ex.state(name)) if not e.is_zero()]

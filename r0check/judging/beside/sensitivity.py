@@ -16,7 +16,7 @@ from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import require_settled
 from r0check.judging.formula import Counterexample
-from r0check.judging.lines import Judge, Line, Meaning, Table, faults, leeway, tabulate
+from r0check.judging.beside.lines import Judge, Line, Meaning, Table, faults, leeway, tabulate
 
 MAX_SIZE = 2000  # nodes of an R0 whose indices are written as formulas
 

@@ -15,7 +15,7 @@ from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import compare
 from r0check.judging.formula import Counterexample, FormulaVerdict
 from r0check.judging.statement import Difference, Statement
-from r0check.judging.strangers import meaning
+from r0check.judging.strangers import meaning, strangers
 from r0check.judging.value import half_unit
 from r0check.published import Entry, Published
 
@@ -136,7 +136,7 @@ class Judge:
             for name in self.conventions
         ]
         if self.formula.verdict == "differs":
-            meanings.append(Meaning(self.formula.printed, "R0 in it is the published formula."))
+            meanings.insert(0, Meaning(self.formula.printed, "R0 in it is the published formula."))
         return meanings
 
     def line(self, name: str, derived: Expr, entry: Entry) -> Line:
@@ -159,6 +159,7 @@ class Judge:
         elif result.point:
             line.verdict = "differs"
             line.example = Counterexample.at(result.point, derived, printed, [])
+            line.value = None if ex.is_closed_form(derived) else f"{line.example.derived:.6g}"
         return line
 
     def at_table(self, line: Line) -> Line:
@@ -201,9 +202,9 @@ class Judge:
         return sum(gap for point in moved if (gap := abs(value_at(point) - value)) < math.inf)
 
     def strangers(self, formulas: Iterable[Expr | None]) -> list[str]:
-        own = {*self.model.parameters, *self.derived.equilibrium.free}
-        own.update(ex.symbols(self.formula.printed))
-        return [name for name in ex.symbols(*filter(None, formulas)) if name not in own]
+        """Those of the formula for R0 have had their verdict."""
+        judged = ex.symbols(self.formula.printed)
+        return [n for n in strangers(self.sampler, *filter(None, formulas)) if n not in judged]
 
     def require_defined(self, lines: list[Line]) -> None:
         """A difference proves nothing while it may come from an abbreviation."""

@@ -11,7 +11,7 @@ from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS
 from r0check.judging.compare import compare, require_settled
-from r0check.judging.lines import Judge, Table, tabulate
+from r0check.judging.beside.lines import Judge, Table, tabulate
 from r0check.method import disease_free
 from r0check.method.equilibria import at_states
 from r0check.method.model import Model

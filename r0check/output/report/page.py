@@ -22,9 +22,10 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from r0check.algebra import expression as ex
 from r0check.errors import InputError, listing
 from r0check.judging.verification import Judgement
-from r0check.output import answer_sections, charts, indexed_sections, letter, sections, verdicts
+from r0check.output import answer_sections, indexed_sections, sections, verdicts
+from r0check.output.report import charts, letter
 from r0check.output.diagram import Diagram
-from r0check.output.findings import FAULT, MOST_IMBALANCES, Finding, Pair, findings
+from r0check.output.report.findings import FAULT, MOST_IMBALANCES, Finding, Pair, findings
 from r0check.output.markdown import number
 from r0check.output.plots import render
 from r0check.output.prose import in_markdown
@@ -125,8 +126,9 @@ class _Report:
         judgement, derived, formula = self.judgement, self.judgement.derived, self.judgement.formula
         if judgement.other_splits:  # a finding has given each
             return ""
-        if formula.verdict != "differs" and ex.is_closed_form(derived.R0) and derived.R0.size < 120:
-            return sections.formula(derived, derived.R0).replace("\n\n", "\u2003") + "\n\n"
+        R0 = formula.printed if formula.verdict == "agrees" else derived.R0
+        if formula.verdict != "differs" and ex.is_closed_form(R0) and R0.size < 120:
+            return sections.formula(derived, R0).replace("\n\n", "\u2003") + "\n\n"
         if (value := derived.value(derived.R0)) is None:
             return ""
         words = f"At the given values, $R_0 = {number(value, 4)}$."

@@ -9,8 +9,8 @@ from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing
 from r0check.judging.causes import CONVENTIONS
-from r0check.judging.endemic_claim import Claim
-from r0check.judging.lines import Judge, Table, faults, tabulate
+from r0check.judging.beside.claim import Claim
+from r0check.judging.beside.lines import Judge, Table, faults, tabulate
 from r0check.method.endemic import MAX_STATES, settling_states
 from r0check.published import Entry
 
@@ -120,6 +120,8 @@ def _tabulate(claim: Claim) -> Table:
         if claim.unmet:
             names = listing(dict.fromkeys(name for _, name in claim.unmet))
             table.add(f"Put into the equations, it is not at rest in {names}.")
+        if not any(entry.digits for entry in claim.entries.values()) and claim.holds_at_table():
+            table.add("It does hold at the file's own values.")
     else:
         _add_sign(claim, table)
         if rest := [name for name in claim.states if name not in claim.entries]:
