@@ -205,6 +205,16 @@ def test_a_maps_printed_T_holds_the_survivors(check):
     assert check(text + '\nT = [["1 - s", 0], ["s", "g"]]')["exit"] == 1
 
 
+@pytest.mark.parametrize("start", [0, 1], ids=["listed", "found"])
+def test_contact_with_a_new_value_is_infection(check, start):
+    text = file(
+        "S(t+1) = (S + h*A)/(1 + h*b*I + h*m); I(t+1) = (I + h*b*S(t+1)*I)/(1 + h*(m + g));"
+        "R(t+1) = (R + h*g*I(t+1))/(1 + h*m)",
+        parameters="h = 0.5; A = 2; m = 0.02; b = 0.004; g = 0.1",
+    )
+    assert check(text.split("\n", start)[-1])["r0"]["value"] == pytest.approx(10 / 3)
+
+
 def test_a_maps_growth_factor_is_not_its_R0(check):
     result = check(file("S(t+1) = 1 - b*S*I; I(t+1) = I*(1 - g + b*S)", "1 - g + b"))
     assert result["verdict"] == "differs" and "counts survivors" in result["explanation"]
@@ -241,6 +251,10 @@ def test_a_fixed_latent_period_balances(check):
 
 WARNED = {
     "delayed loss": file("I = b*I - g*I(t - tau)", new_infections="I = b*I"),
+    "has the delayed loss -g*I(t - tau)": file(
+        "S = 1 - b*S*I - m*S; I = b*S*I - m*I - g*I(t - tau)",
+        parameters="b = 0.02; m = 0.1; g = 0.2",
+    ),
     "unstable even without infection": file(
         "S(t+1) = S*exp(r*(1 - S) - I); I(t+1) = S*(1 - exp(-I)) + I/2", parameters="r = 2.5"
     ),

@@ -211,6 +211,7 @@ REFUSED = {
     "partial differential": file("∂I/∂t + ∂I/∂a = -g*I"),
     "a partial differential": file("I = b*I + D*∇²I"),
     "partial differential equation": file("I = b*I(t, a) - I"),
+    "in space": file("I = D*I_xx + b*I - I"),
     "stochastic": file("I = b*I - g*I + sigma*I*dW"),
     "noise": file("dI = (βI − γI)dt + σI dB(t)"),
     "f is an unspecified function": file("S = 1 - f(S, I); I = f(S, I) - I"),

@@ -9,7 +9,7 @@ import numpy as np
 from r0check.algebra import expression as ex
 from r0check.algebra.derivative import gradient
 from r0check.algebra.evaluate import Point
-from r0check.algebra.expression import ZERO
+from r0check.algebra.expression import ZERO, Expr
 from r0check.algebra.printing import brief
 from r0check.errors import listing
 from r0check.method.delays import by_lag, lags, without_lags
@@ -70,10 +70,11 @@ def _delayed_losses(derived: "NextGeneration", point: Point) -> Iterator[str]:
     for name, equation in model.written.items():
         peers = model.infected if name in model.infected else model.uninfected
         terms = by_lag(equation)
-        slopes = [gradient(without_lags(term), at, by_states=True) for term in terms]
-        for term, own in zip(terms, slopes, strict=True):
+        pairs = [(term, gradient(without_lags(term), at, by_states=True)) for term in terms]
+        for term, own in pairs:
             for state in (s for s in peers if lags(term) and own.get(s, 0) < 0):
-                gained = sum(max(0, other.get(state, 0)) for other in slopes)
+                alike = (slope for gain, slope in pairs if _is_part(term, gain))
+                gained = sum(max(0, slope.get(state, 0)) for slope in alike)
                 lagged = ex.states(*(e for e in ex.nodes([term]) if e.op == "lag"))
                 if state in lagged and -own[state] > gained * (1 + 1e-9):
                     yield (
@@ -81,6 +82,13 @@ def _delayed_losses(derived: "NextGeneration", point: Point) -> Iterator[str]:
                         "threshold: a long delay can make oscillations grow where R0 is below 1."
                     )
                     break
+
+
+def _is_part(loss: Expr, gain: Expr) -> bool:
+    """Whether a loss is made of the states and rates of a gain, times a share."""
+    loss, gain = without_lags(loss), without_lags(gain)
+    same_states = set(ex.states(gain)) == set(ex.states(loss))
+    return same_states and set(ex.symbols(gain)) <= set(ex.symbols(loss))
 
 
 def _negative_seasons(derived: "NextGeneration", point: Point) -> Iterator[str]:

@@ -14,7 +14,7 @@ from r0check.algebra.graph import components
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing, place
 from r0check.method.averages import frequency, natural_period
-from r0check.method.delays import lags, undelayed, without_lags
+from r0check.method.delays import by_lag, lags, undelayed, without_lags
 from r0check.method.model import Model
 from r0check.method.points import typical
 
@@ -111,8 +111,16 @@ def _as_map(model: Model) -> Model:
         "In discrete time, R0 is the spectral radius of F(I - T)⁻¹, where T holds the survivors of "
         "a step (Allen and van den Driessche 2008). V stands for I - T."
     )
-    changes = undelayed({name: e - ex.state(name) for name, e in steps.items()})
-    new_infections = _each(ex.substitution(new), model.new_infections)
+
+    def explicit(e: Expr) -> Expr:
+        """In β S(t+1) I, the new S is the old one to first order. Kept so, it shows as contact."""
+        if not new:
+            return e
+        now, alone = ex.substitution(dict.fromkeys(new, ONE)), ex.substitution(new)
+        return ex.add(*(term if now(term).dynamic else alone(term) for term in by_lag(e)))
+
+    changes = undelayed({name: explicit(e) - ex.state(name) for name, e in model.equations.items()})
+    new_infections = _each(explicit, model.new_infections)
     return replace(
         model, equations=changes, written=steps, discrete=True, new_infections=new_infections
     )

@@ -17,7 +17,7 @@ from r0check.reading.formula import Formula
 from r0check.reading.joined import read_joined
 from r0check.reading.keys import Key, read_key, starred, with_plain_steps
 from r0check.reading.kinds import of_its_kind
-from r0check.reading.latex_tables import plain_tables
+from r0check.reading.latex import plain_tables
 from r0check.reading.notes import as_read, misspelt
 from r0check.reading.parameters import read_range, read_value
 from r0check.reading.published_table import MATRICES, read_published

@@ -28,4 +28,7 @@ def misspelt(model: Model, declared: Collection[str], used: Collection[str]) -> 
         if hint := suggestion(name, unused):
             yield f"{name} has no value.{hint}"
     if "t" in missing:
-        yield "t is read as a constant. If it is time, give the model's period."
+        yield (
+            "t is read as a constant, so R0 is that of one moment. Rates that change with time "
+            "are handled only if they repeat: then give the model's period."
+        )

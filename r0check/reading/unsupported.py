@@ -32,11 +32,14 @@ _FORMULAS = [
     (SWITCH, r"[<>≤≥]|\b(?P<name>if|ifelse|[Pp]iecewise|[Hh]eaviside|Dirac\w*|floor|mod)\s*\("),
 ]
 _PATTERNS = [(cause, re.compile(pattern)) for cause, pattern in _FORMULAS]
+_IN_SPACE = re.compile(r"\b(\w{1,20})_(?:xx|yy)\b")
 _HINT = re.compile(r"[(\[<>\\]|dW|dB|int_|[^\x00-\x7f]")
 
 
 def refuse_formula(text: str, declared: Collection[str]) -> None:
     """Raise at a sign of another kind of model, unless the file declares that sign as a name."""
+    if any(d[1] in declared and d[0] not in declared for d in _IN_SPACE.finditer(text)):
+        raise InputError(PARTIAL)
     if not _HINT.search(text):
         return
     text = plain(text)
