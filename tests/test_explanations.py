@@ -21,10 +21,11 @@ SIR = "I", "S = L - b*S*I - m*S; I = b*S*I - (g + m + d)*I"
         ),
         (toml(*SIR, "b/(g + m + d)"), []),
         (toml(*SIR, "b*L/(m*(g + m))"), []),
+        (toml("I", "S = a*N - b*S*I/N - m*S; I = b*S*I/N - g*I", "b/g"), ["a = m"]),
         (case("cause_false_limit"), []),
         (case("balance_wrong_rate"), []),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_relation_is_one_left_to_prose_or_one_of_the_table(check, text, relations):
     result = check(text)

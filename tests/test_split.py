@@ -100,6 +100,8 @@ def test_a_square_needs_two_ways_to_count(check):
         )
     assert check(case("square_is_no_convention"))["exit"] == 1
     assert check(toml(*ROSS, "a*c/(r*g)"))["verdict"] == "square"
+    vectors = "S = r*S*(1 - S) - 9*n*S - c*S*X; Z = c*S*X - n*Z; X = a*Z*(1 - X) - g*X"
+    assert check(toml("X Z", vectors, "a*c*(1 - 9*n/r)/(n*g)"))["verdict"] == "square"
     whole = toml(*ROSS, "sqrt(a*c/(r*g))", new_infections="X = a*Z*(1 - X)")
     assert check(whole)["verdict"] == "square_root"
     valued = toml(*ROSS, parameters="a = 3; c = 2; r = 1; g = 1", published={"value": "6.00"})

@@ -23,7 +23,7 @@ class Branches:
     @classmethod
     def of(cls, derived: Expr, printed: Expr, sampler: Sampler) -> "Branches":
         ours, theirs = (branches(e, sampler.model.ranges) for e in (derived, printed))
-        point, shared, twins = sampler.derived.generic, [], set()
+        point, shared, twins = sampler.generic, [], set()
         for branch in ours:
             near = (
                 e

@@ -30,6 +30,7 @@ def quantities(sampler: Sampler) -> list[Expr]:
     shares = [-e / derived.V[j][j] for i, j, e in entries(derived.V) if i != j in derived.V[j]]
     found = [
         *map(ex.symbol, derived.model.parameters),
+        *(e for e in derived.model.definitions.values() if not e.dynamic),
         *rates,
         *populations(sampler),
         *shares[:100],
@@ -106,7 +107,7 @@ class Causes:
         if theirs and not ours:
             return f"{_branches(theirs)} not part of R0"
         if len(ours) == len(theirs) == 1:
-            alone = Causes(ours[0], theirs[0], self.sampler.derived.generic, self.sampler)
+            alone = Causes(ours[0], theirs[0], self.sampler.generic, self.sampler)
             cause = alone._simple(ours[0]) or alone._thorough(ours[0])
             if cause and alone.mended:
                 self.mended = ex.call("Max", *sides.shared, alone.mended)

@@ -34,8 +34,9 @@ def under_best_split(default: Judgement) -> Judgement:
     equals = [other for other in natural if faults(other) == faults(best)]
     if best in equals and best.formula.verdict == "differs":  # one slip may be all that is wrong
         best = min(equals, key=lambda other: _FAULT.get(other.formula.mends_to, 0))
-    point, R0 = default.derived.generic, best.derived.R0
-    best.other_splits = [o.derived for o in equals if not point.vanishes(o.derived.R0 - R0)]
+    rivals = [other.derived for other in equals if other is not best]
+    R0, sampler = best.derived.R0, best.sampler
+    best.other_splits = [o for o in rivals if not sampler.same(o.R0, R0, sampler.generic)]
     best.warnings += _remarks(best, default.derived)
     if best not in natural:
         best.formula.caveat = " ".join(_caveats(best, default.derived))
@@ -147,11 +148,11 @@ def _caveats(best: Judgement, default: NextGeneration) -> Iterator[str]:
 def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
     if best.derived is not default:
         value = default.value(default.R0)
-        usual = "" if value is None else f", which gives R0 = {value:.6g},"
-        fit = "comes closer to" if best.contradicted else "fits"
+        usual = "" if value is None else f" The default split gives R0 = {value:.6g}."
+        fit = "comes closest to" if best.contradicted else "fits"
         yield (
-            f"Another valid split than the default{usual} {fit} what was published. This other "
-            f"valid split is used: its new infections are {in_words(best.derived.new_infections)}."
+            f"This other valid split is used, since it {fit} what was published: its new "
+            f"infections are {in_words(best.derived.new_infections)}.{usual}"
         )
     elif unmatched := [flow for flow, kind in default.new_flows.items() if kind == UNMATCHED]:
         yield (

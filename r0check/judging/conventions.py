@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.graph import components, distances
 from r0check.judging.causes import CONVENTIONS
@@ -11,7 +12,7 @@ from r0check.method.derivation import NextGeneration
 from r0check.method.linear import numbers
 
 
-def conventions(derived: NextGeneration) -> dict[str, Expr]:
+def conventions(derived: NextGeneration, point: Point) -> dict[str, Expr]:
     """The part of CONVENTIONS that applies.
 
     Where infection alternates between two kinds, as between host and vector, a generation is one
@@ -19,14 +20,14 @@ def conventions(derived: NextGeneration) -> dict[str, Expr]:
     """
     counts = []
     for natural in derived.natural_splits or [derived]:
-        radius = derived.generic.float(natural.R0)
+        radius = point.float(natural.R0)
         counts += [radius, radius**2] if _alternates(natural) else [radius]
     return {
         name: power
         for name, power in CONVENTIONS.items()
         if name == "agrees"
         or any(
-            math.isclose(derived.generic.float(derived.R0**power), x, rel_tol=1e-7) for x in counts
+            math.isclose(point.float(derived.R0**power), x, rel_tol=1e-7) for x in counts
         )
     }
 

@@ -71,7 +71,7 @@ class FormulaVerdict:
     @cached_property
     def conventions(self) -> dict[str, Expr]:
         """The powers of R0 that a paper on this model may call R0."""
-        return conventions(self.sampler.derived)
+        return conventions(self.sampler.derived, self.sampler.generic)
 
     @cached_property
     def holds_if(self) -> list[Relation]:

@@ -37,7 +37,7 @@ def compare_entries(name: str, derived: Entries, printed: Entries, sampler: Samp
             (i, j)
             for i, rows in enumerate(zip_longest(derived, printed, fillvalue=()), 1)
             for j, (a, b) in enumerate(zip_longest(*rows), 1)
-            if not (a and b and same(sampler.derived.generic(a), sampler.derived.generic(b)))
+            if not (a and b and same(sampler.generic(a), sampler.generic(b)))
         ]
         return found
     proofs = set()

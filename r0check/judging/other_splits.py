@@ -23,6 +23,7 @@ from r0check.method.assumptions import dies_out
 from r0check.method.flows import Flow, hidden_gains
 from r0check.method.linear import numbers
 from r0check.method.spectral import Array, spectral_radius
+from r0check.method.split import negative_parts
 from r0check.published import Published
 
 MOST_SPLITS = 1024  # for each way of grouping the flows, and fewer for a large model
@@ -143,8 +144,12 @@ class OtherSplits:
 
     def _split(self, moved: Moved) -> dict[str, Expr]:
         changed = [self.movable[i] for i in moved]
-        kept = [flow for flow in self.new if flow not in changed]
-        return self.derived.network.assemble([*kept, *(f for f in changed if f not in self.new)])
+        network = self.derived.network
+        gains = [flow for flow in self.new if flow.gain and flow not in changed]
+        parts = {part for gain in gains for part in negative_parts(network, gain)}
+        stays = (f for f in self.new if f.gain or f in parts or f in self.movable)
+        kept = [flow for flow in stays if flow not in changed]
+        return network.assemble([*kept, *(f for f in changed if f not in self.new)])
 
     def _as_printed(self) -> Iterator[dict[str, Expr]]:
         """Any F ≥ 0 and M-matrix V with the right difference are a split, even within a flow."""

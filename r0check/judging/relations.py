@@ -49,7 +49,7 @@ def relations(pairs: Pairs, sampler: Sampler) -> list[Relation]:
     """The fewest under which every pair is equal, or none."""
     roots = [e for pair in pairs for e in pair]
     controls = _controls(pairs, sampler)
-    guesses = [*_totals(roots, sampler), *_shares(pairs, sampler)]
+    guesses = [*_totals(sampler), *_shares(pairs, sampler)]
     sets = (list(chosen) for size in range(4) for chosen in combinations(guesses, size))
     for chosen in islice(sets, WORK // len(ex.nodes(roots))):
         if (
@@ -71,7 +71,7 @@ def _are_apart(guesses: list[_Guess]) -> bool:
 
 
 def _mends(guesses: list[_Guess], pairs: Pairs, sampler: Sampler) -> bool:
-    point, changes = sampler.derived.generic, [(g.parameter, g.value) for g in guesses]
+    point, changes = sampler.generic, [(g.parameter, g.value) for g in guesses]
     for old, new in changes:
         point = point.moved({old.data: point.float(new)})
     values = [(point.float(a), point.float(b)) for a, b in pairs]
@@ -85,9 +85,9 @@ def _mends(guesses: list[_Guess], pairs: Pairs, sampler: Sampler) -> bool:
     return False
 
 
-def _totals(roots: list[Expr], sampler: Sampler) -> Iterator[_Guess]:
+def _totals(sampler: Sampler) -> Iterator[_Guess]:
     """A parameter that divides contacts is the size of one of the populations."""
-    derived, point = sampler.derived, sampler.derived.generic
+    derived, point = sampler.derived, sampler.generic
     if not (network := derived.small_network):
         return
     values = derived.equilibrium.values
@@ -96,13 +96,21 @@ def _totals(roots: list[Expr], sampler: Sampler) -> Iterator[_Guess]:
     contacts = [flow.root for flow in network.flows if len(flow.carriers) > 1]
     divisors = (base for root in contacts for base, n in powers(root).items() if n < 0)
     for N in map(ex.symbol, ex.symbols(*(base for base in divisors if not base.args))):
-        if N in ex.nodes(roots) and not any(point.vanishes(N - size) for size in sizes):
-            for size in (size for size in sizes if N.data not in ex.symbols(size)):
-                with suppress(OverBudget):
-                    ratio = Ratio(size)
-                    top, bottom = map(ratio.expression, (ratio.numerator, ratio.denominator))
-                    relation = Relation(N, top) if bottom == ONE else Relation(top, bottom * N)
-                    yield _Guess(relation, N, size)
+        if not any(point.vanishes(N - size) for size in sizes):
+            yield from filter(None, (_as_total(N, size) for size in sizes))
+
+
+def _as_total(N: Expr, size: Expr) -> _Guess | None:
+    """N = size, cleared of fractions. With births b N and deaths μ, that is b = μ."""
+    circular = N.data in ex.symbols(size)
+    try:
+        ratio = Ratio(size / N if circular else size)
+        top, bottom = map(ratio.expression, (ratio.numerator, ratio.denominator))
+    except OverBudget:
+        return None
+    if circular:
+        return _Guess(Relation(top, bottom), top, bottom) if top.op == "symbol" else None
+    return _Guess(Relation(N, top) if bottom == ONE else Relation(top, bottom * N), N, size)
 
 
 def _shares(pairs: Pairs, sampler: Sampler) -> Iterator[_Guess]:
@@ -133,7 +141,7 @@ def _wholes(pairs: Pairs, sampler: Sampler) -> Iterator[list[Expr]]:
 
 def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
     """What the print leaves out, if it is 0 in the table, called u, or only hinders infection."""
-    derived, point = sampler.derived, sampler.derived.generic
+    derived, point = sampler.derived, sampler.generic
     values = derived.model.values
     printed = set(ex.symbols(*(b for _, b in pairs)))
     infection = ex.add(*(e for _, _, e in entries(derived.F)))

@@ -89,6 +89,12 @@ class Sampler:
             )
         return self._found[:most]
 
+    @cached_property
+    def generic(self) -> Point:
+        """A point at which nothing is equal by coincidence, and R0 is a real number."""
+        point = self.derived.generic
+        return point if math.isfinite(point.float(self.derived.R0)) else self.points(3)[-1]
+
     def steer(self, point: Point, e: Expr, target: float, within: float) -> Point | None:
         """A point near `point` where `e` equals `target`, by Newton's method on logarithms."""
         values = {name: float(point.values[name]) for name in ex.symbols(e)}

@@ -108,9 +108,10 @@ def _solve(model: Model, block: dict[str, Expr], point: Point, found: DiseaseFre
     if len(candidates) > 1:
         chosen = _choose(model, block, candidates)
         found.rejected += [other for other in candidates if other is not chosen]
+        stable = "" if model.discrete else " and stable"  # a map's stability is tested apart
         found.notes.append(
             f"Without infection there are {len(candidates)} equilibria of {listing(block)}. "
-            "The one taken is non-negative and stable, with the most populations present."
+            f"The one taken is non-negative{stable}, with the most populations present."
         )
         candidates = [chosen]
     for name, value in (candidates[0] if candidates else {}).items():
