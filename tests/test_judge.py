@@ -160,7 +160,7 @@ def test_a_count_of_stages_is_not_varied(check):
 @pytest.mark.parametrize(
     ("formula", "tables", "missing"),
     [
-        (f"{SEIR_R0}*S0/N0", {}, 'S0 = "S"'),
+        (f"{SEIR_R0}*S_hat/N_hat", {}, 'S_hat = "S"'),
         ("beta*sigma/(k1*k2)", {}, "no k1 and k2"),
         ("beta*sigma/(k1*(gamma + mu))", {}, "k1 = sigma + mu"),
         ("be_ta*sigma/((sigma + mu)*(gamma + mu))", {}, "Did you mean beta?"),

@@ -106,7 +106,22 @@ SAME = {
     ),
     **{
         mark: (file(PLAIN, f"(b {mark} + 1)/g"), file(PLAIN, "(b*S + 1)/g"))
-        for mark in ("S^0", "S**0", "S⁰", "S*", "S∗", "S^*", "S^{*}", "S^{0}", "S°", "S(0)")
+        for mark in (
+            "S^0",
+            "S**0",
+            "S0",
+            "S_0",
+            "S₀",
+            "S_star",
+            "S⁰",
+            "S*",
+            "S∗",
+            "S^*",
+            "S^{*}",
+            "S^{0}",
+            "S°",
+            "S(0)",
+        )
     },
     "a star before a minus": (file(PLAIN, "b*S*-g"), file(PLAIN, "b*S - g")),
     "a star before a slash": (file(PLAIN, "b*S*/g"), file(PLAIN, "b*S/g")),
@@ -123,6 +138,10 @@ SAME = {
             None,
             "T_star V",
         ),
+    ),
+    "an S0 of the model's": (
+        file("S = S0 - S; I = b*S*I - I", "b*S0"),
+        file("S = S0 - S; I = b*S*I - I", "b*S0", ranges="S0 = [0, 1]"),
     ),
     "a series": (file(PLAIN, "m^0 + m^1 + b**0"), file(PLAIN, "2 + m")),
     "a function": (

@@ -133,9 +133,7 @@ def require_settled(derived: Expr, printed: Expr, sampler: Sampler) -> None:
         state = ex.symbol(open_[0])
         sizes = [*map(ex.symbol, ex.symbols(derived, printed)[:50]), ex.ONE]
         tries = ((size, ex.substitution({state: size})(derived)) for size in sizes)
-        size = next(
-            (size for size, e in tries if sampler.same(e, printed, sampler.generic)), None
-        )
+        size = next((size for size, e in tries if sampler.same(e, printed, sampler.generic)), None)
         advice = f'Give it in [disease_free], as in {open_[0]} = "N".'
         if size:
             advice = (

@@ -26,9 +26,7 @@ def conventions(derived: NextGeneration, point: Point) -> dict[str, Expr]:
         name: power
         for name, power in CONVENTIONS.items()
         if name == "agrees"
-        or any(
-            math.isclose(point.float(derived.R0**power), x, rel_tol=1e-7) for x in counts
-        )
+        or any(math.isclose(point.float(derived.R0**power), x, rel_tol=1e-7) for x in counts)
     }
 
 

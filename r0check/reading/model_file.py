@@ -32,6 +32,8 @@ _FORMULAS = ("equations", "definitions", "new_infections", "disease_free")
 TABLES = (*_FORMULAS, "parameters", "ranges", "uncertainty")
 _RATES = ("[equations]", "[new_infections]")
 _KEYS = ("name", "source", "infected", "period", *TABLES, "published")
+_PRINTED = re.compile(rf"\[published\] (?:R0|{'|'.join(MATRICES)})\b")
+_AT_REST = re.compile(r"(?!R_?0$)(.+?)_?(?:0|star)")
 _WAVE = re.compile(r"(?:[Ss]in|[Cc]os)\s*[(\[{]")
 
 
@@ -114,7 +116,8 @@ class Reader:
                 raise InputError("expected a formula in double quotes, or a number.")
             if isinstance(text, Decimal) and not text.is_finite():
                 raise InputError("expected a finite number.")
-            parser = Formula(str(text), self.names, self._meaning)
+            meaning = self._printed_meaning if _PRINTED.match(where) else self._meaning
+            parser = Formula(str(text), self.names, meaning)
             parser.is_rate = where.startswith(_RATES)
             parsed = parser.parse()
             self._check_states(where, parser)
@@ -142,6 +145,16 @@ class Reader:
         if name not in self.known:
             self.known[name] = ex.symbol(name)
         return self.known[name]
+
+    def _printed_meaning(self, name: str) -> Expr:
+        """S0, S_0 and S_star, where the model has no such name, are S at equilibrium."""
+        is_stranger = name not in self.known and name not in self.names.declared
+        if is_stranger and (marked := _AT_REST.fullmatch(name)):
+            stem = self.names.respelled(marked[1])
+            if self.known.get(stem, ex.ZERO).dynamic and stem not in self.data.get("infected", ()):
+                self.names.read[name] = f"{stem} at equilibrium"
+                return self.known[stem]
+        return self._meaning(name)
 
     def _uses(self, text: str) -> list[str]:
         used = [(w, part) for w in words(text) for part in self.names.parts(w)]
