@@ -134,6 +134,7 @@ def test_a_random_model_has_the_numbers_of_plain_numpy(verify, seed, way):
     model = RandomModel(seed)
     result, K = verify(model.text(), way), model.K()
     assert result["r0"]["value"] == pytest.approx(radius(K), rel=1e-8)
+    assert np.allclose(result["r0"]["matrix"]["values"], K)
     assert result["new_infections"] == {"E[a]": "lambda[a]*S[a]"}
     assert {"beta", "C", "gamma"} <= result["sensitivity"].keys()
     for name, index in result["sensitivity"].items():
@@ -271,6 +272,7 @@ def test_a_matrix_may_be_printed_as_its_general_entry(verify):
     for printed, verdict in (entry, "agrees"), (entry.replace("gamma[j]", "gamma[i]"), "differs"):
         result = verify(sir(SEPARABLE, published={"K[i,j]": printed}), "arrays")
         assert result["statements"][0]["verdict"] == verdict
+    assert "gamma[i] stands where gamma[j] belongs" in result["statements"][0]["explanation"]
 
 
 @WAYS
@@ -325,6 +327,7 @@ def test_stages_with_a_first_equation_of_their_own(verify, way):
     )
     result = verify(text, way)
     assert result["verdict"] == "agrees"
+    assert (result["new_infections"], result["groups"]) == ({"I[1]": "force*S"}, {})
     assert result["r0"]["value"] == pytest.approx(0.2 * sum(0.8**k for k in range(6)))
 
 

@@ -9,7 +9,7 @@ from r0check.judging.causes import CONVENTIONS
 from r0check.judging.choice import in_words
 from r0check.judging.imbalances import Imbalance
 from r0check.judging.indexed.in_arrays import judge_in_arrays
-from r0check.judging.indexed.wrong_index import Slips
+from r0check.judging.indexed.wrong_index import in_formula, in_matrix
 from r0check.judging.verification import Judgement, judge_cells
 from r0check.method.indexed.folding import Folding
 from r0check.method.indexed.large import InArrays
@@ -39,8 +39,11 @@ def _written_out(model: Indexed, published: Published) -> Judgement:
         raise InputError(model.cells.in_words(str(error))) from None
     formula = judgement.formula
     if formula.point and published.template and not formula.aside:
-        slips = Slips(published.template, model.cells, formula)
-        formula.aside, formula.mended_template = slips.find() or ("", None)
+        slip = in_formula(published.template, model.cells, formula)
+        formula.aside, formula.mended_template = slip or ("", None)
+    for statement in judgement.statements:
+        if statement.differences and (why := in_matrix(statement, model.cells, judgement.sampler)):
+            statement.explanation = f"{why} {statement.explanation}"
     each = [imbalance.explanation for imbalance in judgement.imbalances]
     judgement.imbalances = _once_for_all_groups(judgement.imbalances, model.cells)
     warnings = [warning for warning in judgement.warnings if warning not in each]

@@ -3,18 +3,23 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, product
 
 from r0check.algebra import expression as ex
-from r0check.algebra.evaluate import same
+from r0check.algebra.evaluate import Point, same
 from r0check.algebra.expression import ONE, ZERO, Expr
 from r0check.algebra.printing import brief
 from r0check.judging.causes import WORDS
 from r0check.judging.formula import FormulaVerdict
-from r0check.method.indexed.slopes import mapped, opened
+from r0check.judging.sampling import Sampler
+from r0check.judging.statement import Statement
+from r0check.method.derivation import NextGeneration
+from r0check.method.indexed.folding import Folding
+from r0check.method.indexed.slopes import fresh, mapped, opened
 from r0check.method.indexed.system import (
     REDUCTIONS,
     Cells,
+    Place,
     Range,
     Ref,
     Subscript,
@@ -28,19 +33,50 @@ Scope = tuple[str, ...]
 Edit = tuple[str, Expr]  # what is wrong, and the part as it should be
 Editor = Callable[[Expr, Scope], Iterator[Edit]]
 Search = Callable[[Editor, Expr, Scope], Iterator[Edit]]
+Targets = dict[str, list[tuple[Place, Expr]]]  # by a remark: what a template should give, and where
 
 
-class Slips:
-    def __init__(self, template: Expr, cells: Cells, verdict: FormulaVerdict) -> None:
-        assert verdict.point, "the formula differs from R0 there"
-        self.template, self.cells, self.system = template, cells, cells.system
-        self.derived, self.conventions = verdict.sampler.derived, verdict.conventions
-        self.points = [verdict.point, *verdict.sampler.points(6)]
-        self.points += verdict.sampler.corners(self.derived.R0)
+def in_formula(template: Expr, cells: Cells, verdict: FormulaVerdict) -> tuple[str, Expr] | None:
+    """The slip in words, and the formula without it."""
+    assert verdict.point, "the formula differs from R0 there"
+    sampler, targets = verdict.sampler, Targets()
+    for name, power in verdict.conventions.items():
+        apart = "" if name == "agrees" else f"; apart from that, it is {WORDS[name]}"
+        targets[apart] = [({}, verdict.R0**power)]
+    points = [verdict.point, *sampler.points(6), *sampler.corners(verdict.R0)]
+    return _Slips(template, (), cells, sampler.derived, points).find(targets)
 
-    def find(self) -> tuple[str, Expr] | None:
-        """The slip in words, and the formula without it."""
-        work = 0
+
+def in_matrix(statement: Statement, cells: Cells, sampler: Sampler) -> str | None:
+    """The slip in the general entry of a matrix with a row and a column for each group."""
+    folding, system = Folding(sampler.derived, cells), cells.system
+    for index, groups in cells.kept.items():
+        scope = (index, fresh(system, index, [index]))
+        places = [dict(zip(scope, pair, strict=True)) for pair in product(groups, groups)]
+        printed = [e for row in statement.printed for e in row if e]
+        derived = [e for row in statement.derived for e in row if e]
+        if len(printed) == len(derived) == len(places) > 1 and (
+            entry := folding.general(list(zip(places, printed, strict=True)))
+        ):
+            slips = _Slips(entry, scope, cells, sampler.derived, sampler.points(6))
+            if slip := slips.find({"": list(zip(places, derived, strict=True))}):
+                return f"In its entry ({','.join(scope)}), {slip[0]}."
+    return None
+
+
+class _Slips:
+    def __init__(
+        self,
+        template: Expr,
+        scope: Scope,
+        cells: Cells,
+        derived: NextGeneration,
+        points: list[Point],
+    ) -> None:
+        self.template, self.scope, self.cells, self.system = template, scope, cells, cells.system
+        self.derived, self.points, self.work = derived, points, 0
+
+    def find(self, targets: Targets) -> tuple[str, Expr] | None:
         searches = [
             (self._everywhere, self._other_index),
             (self._at_each_use, self._other_index),
@@ -50,30 +86,23 @@ class Slips:
         ]
         edits = chain.from_iterable(self._edits(*search) for search in searches)
         for words, mended in edits:
-            with suppress(ZeroDivisionError):
-                written = self.derived.at(self.cells.written(mended, {}, self.derived.model))
-                if convention := self._fits(written):
-                    apart = (
-                        ""
-                        if convention == "agrees"
-                        else f"; apart from that, it is {WORDS[convention]}"
-                    )
-                    return words + apart, mended
-                if (work := work + min(written.size, 5000)) > WORK:
-                    break
+            for remark, wanted in targets.items():
+                with suppress(ZeroDivisionError):
+                    if all(self._gives(mended, at, e) for at, e in wanted):
+                        return words + remark, mended
+            if self.work > WORK:
+                break
         return None
 
-    def _fits(self, e: Expr) -> str | None:
-        for convention, exponent in self.conventions.items():
-            target = self.derived.R0**exponent
-            checks = (same(point(e), point(target)) for point in self.points)
-            if next(checks) and False not in checks:
-                return convention
-        return None
+    def _gives(self, template: Expr, at: Place, e: Expr) -> bool:
+        written = self.derived.at(self.cells.written(template, at, self.derived.model))
+        self.work += min(written.size, 5000)
+        checks = (same(point(written), point(e)) for point in self.points)
+        return bool(next(checks)) and False not in checks
 
     def _edits(self, search: Search, editor: Editor) -> Iterator[Edit]:
         """Edits of the formula, and of the definitions that only it uses."""
-        yield from search(editor, self.template, ())
+        yield from search(editor, self.template, self.scope)
         model = self.derived.model
         in_model = {
             self.cells.family(e.data) for e in ex.nodes(model.equations.values()) if e.op == "name"

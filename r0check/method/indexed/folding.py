@@ -15,6 +15,7 @@ from r0check.method.indexed.slopes import mapped, opened, renamed
 from r0check.method.indexed.system import (
     Cells,
     Family,
+    Place,
     Range,
     Ref,
     Rules,
@@ -51,15 +52,21 @@ class Folding:
         key, named = self.system.general(family), self.cells.of(family)
         if len(key.indices) < family[1]:
             return None
-        for name, cell in list(named.items())[::-1][:2]:
-            is_long = values[name].size > MAX_RULE * len(named)
-            if is_long or not (template := self.formula(values[name])) or template.size > MAX_RULE:
+        if any(values[name].size > MAX_RULE * len(named) for name in named):
+            return None
+        places = [(dict(zip(key.indices, c, strict=True)), values[n]) for n, c in named.items()]
+        template = self.general(places)
+        return (key, template) if template and template.size <= MAX_RULE else None
+
+    def general(self, values: Sequence[tuple[Place, Expr]]) -> Expr | None:
+        """One template that gives each value at its place, if there is one."""
+        for at, e in values[::-1][:2]:  # of a matrix, one of these is off the diagonal
+            if not (template := self.formula(e)):
                 return None
-            for index, group in zip(key.indices, cell, strict=True):
+            for index, group in at.items():
                 template = self._general(template, index, group)
-            places = ((dict(zip(key.indices, c, strict=True)), n) for n, c in named.items())
-            if all(self._gives(template, at, values[n]) for at, n in places):
-                return key, template
+            if all(self._gives(template, *value) for value in values):
+                return template
         return None
 
     def first(self, template: Expr, index: str) -> Expr:

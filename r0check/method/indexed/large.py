@@ -138,7 +138,7 @@ class ArrayGeneration(NextGeneration):
         for family in self.system.axes:
             require_room(self.system.shape(family))
         self.plan = Plan(small, model.miniature.cells)
-        self.new_infections = {str(k): e for k, e in self.plan.split.items() if not e.is_zero()}
+        self.new_infections = {str(k): e for k, e in self.plan.new_infections.items()}
         self.numbers_at = lru_cache(2)(self._numbers_at)
         radius = OnArrays("rho_K", self, lambda numbers: numbers.R0, Numbers.change_in_R0)
         self.R0 = Expr("numeric", list(map(ex.symbol, self.names)), radius)

@@ -74,6 +74,11 @@ class Plan:
             )
         return split
 
+    @property
+    def new_infections(self) -> Rules:
+        """The split, without the rules that only say where there are none."""
+        return {key: rule for key, rule in self.split.items() if not rule.is_zero()}
+
     def _slopes(self, rules: Rules, moving: list[Family], empty: list[Family]) -> list[Slope]:
         model = self.derived.model
         held = {name: x for name, x in model.values.items() if name not in model.parameters}

@@ -117,42 +117,43 @@ class Summary:
             return None
         if self.large:
             states = [name for f in self.large.plan.at_infection for name in self.cells.of(f)]
-            return states, self.large.numbers.K
+            entered = np.flatnonzero((K := self.large.numbers.K).any(axis=1))
+            return [states[k] for k in entered], K[np.ix_(entered, entered)]
         derived = self.derived
         F, V = (numbers(matrix, derived.order, derived.point) for matrix in (derived.F, derived.V))
-        entered = [k for k, name in enumerate(derived.order) if derived.F[name]]
+        entered = np.flatnonzero([bool(derived.F[name]) for name in derived.order])
         return derived.states_at_infection, F[entered] @ np.linalg.solve(
             V, np.eye(len(V))[:, entered]
         )
 
     @cached_property
     def drivers(self) -> dict[str, list[tuple[str, float, float]]]:
-        """For each index: each group's label, its share of R0, and its share of the new cases.
+        """By index: the label of each group, its share of R0, and its share of the new cases.
 
         The share of R0 is the elasticity of R0 to the new infections in that group.
         """
         if not self.R0 or not self.generation or (self.generation[1] < -1e-12 * self.R0).any():
             return {}
         states, K = self.generation
-        perron = self.large.numbers.perron if self.large else perron_vectors(K, self.R0)
-        left, right, is_unique = perron
+        left, right, is_unique = perron_vectors(K, self.R0)
         if not is_unique:
             return {}
-        shares = np.round([left * right / (left @ right), right], 12).T
-        totals: dict[str, Array] = {}
-        for name, share in zip(states, shares, strict=True):
-            state = self.cells.cell(name)
-            family, cell = state.family, [group for _, group in state.subscripts]
-            axes = [self.system.twins(index)[0] for index in self.system.axes.get(family, ())]
-            for index, group in dict(reversed(list(zip(axes, cell, strict=True)))).items():
-                totals.setdefault(index, np.zeros((self.system.size(index), 2)))[group - 1] += share
-        return {
-            index: [
-                (label, a, b) for label, (a, b) in zip(labels, totals[index].tolist(), strict=True)
-            ]
-            for index, labels in self.system.indices.items()
-            if index in totals
-        }
+        of_R0, cases = np.round([left * right / (left @ right), right], 12)
+        drivers = {}
+        for index in dict.fromkeys(self.system.twins(index)[0] for index in self.system.indices):
+            groups = np.array([self.cells.group_of(name, index) for name in states])
+            if len(set(groups) - {0}) > 1:
+                labels = [*enumerate(self.system.labels(index), 1), (0, "other states")]
+                drivers[index] = [
+                    (
+                        label,
+                        float(of_R0[groups == group].sum()),
+                        float(cases[groups == group].sum()),
+                    )
+                    for group, label in labels
+                    if group or 0 in groups
+                ]
+        return drivers
 
     def transposed(self) -> list[tuple[Ref, Expr]]:
         """Contact matrices that are reciprocal only the other way round, with their populations."""

@@ -221,6 +221,31 @@ class Cells:
     def family(self, name: str) -> Family:
         return self.cell(name).family
 
+    def group_of(self, name: str, index: str) -> int:
+        """The group of an index to which a written name belongs, or 0 for none."""
+        cell = self.cell(name)
+        pairs = zip(cell.subscripts, self.system.groups(cell.family), strict=True)
+        return next((s.offset for s, groups in pairs if groups is self.system.labels(index)), 0)
+
+    def matching(self, word: str) -> list[str]:
+        """The written names that a user means by E, by E[2], or by E[a,high]."""
+        name, _, inside = word.removesuffix("]").partition("[")
+        picks = [pick.strip() for pick in inside.split(",")] if inside else []
+        for family, axes in self.system.axes.items():
+            if family[0] == name.strip() and len(picks) in (0, family[1]):
+                chosen = [self.kept[index] for index in axes]
+                for k, (pick, labels) in enumerate(
+                    zip(picks, self.system.groups(family), strict=False)
+                ):
+                    if pick not in self.system.indices:
+                        chosen[k] = [
+                            g
+                            for g in chosen[k]
+                            if pick == (str(g) if pick.isdigit() else labels[g - 1])
+                        ]
+                return [cell_name(family[0], cell) for cell in product(*chosen)]
+        return []
+
     def ruled_by(self, rules: Rules, key: Ref) -> dict[str, Place]:
         """The cells in which a rule holds, since no later one replaces it."""
         keys = [other for other in rules if other.family == key.family]

@@ -108,9 +108,10 @@ def summed_formula(summary: Summary) -> Expr | None:
 def by_index(result: dict[str, Any], derived: NextGeneration) -> dict[str, Any]:
     """`result` is the record that a model without indices would have."""
     summary = summarise(derived)
+    r0 = result["r0"] | _formula(summary)
     result = result | {
         **_split(summary),
-        "r0": result["r0"] | (_formula(summary) or _matrix(summary)),
+        "r0": r0 if r0["formula"] else r0 | _matrix(summary),
         "disease_free": _disease_free(summary, result["disease_free"]),
         "sensitivity": summary.sensitivity(),
         "groups": {
@@ -132,7 +133,7 @@ def _texts(rules: Rules) -> dict[str, str]:
 
 
 def _split(summary: Summary) -> dict[str, Any]:
-    return {"new_infections": _texts(summary.plan.split)} if summary.plan else {}
+    return {"new_infections": _texts(summary.plan.new_infections)} if summary.plan else {}
 
 
 def _formula(summary: Summary) -> dict[str, Any]:
@@ -143,7 +144,8 @@ def _formula(summary: Summary) -> dict[str, Any]:
 
 
 def _matrix(summary: Summary) -> dict[str, Any]:
-    if summary.large and summary.generation and len(summary.generation[0]) <= MAX_MATRIX:
+    """K itself, where a smaller matrix with the same R0 could be mistaken for it."""
+    if summary.generation and len(summary.generation[0]) <= MAX_MATRIX:
         states, K = summary.generation
         return {"matrix": {"states": states, "entries": None, "where": {}, "values": K.tolist()}}
     return {}
@@ -184,26 +186,8 @@ def _bracketed(value: Any, summary: Summary) -> Any:
 
 def chosen_states(derived: NextGeneration, words: Sequence[str]) -> list[str]:
     """The states that `--type` means by E, by E[2], or by E[a,high]."""
-    cells, states = summarise(derived).cells, []
-    for word in words:
-        name, _, inside = word.removesuffix("]").partition("[")
-        picks = [pick.strip() for pick in inside.split(",")] if inside else []
-        families = [f for f in summarise(derived).states if f[0] == name.strip()]
-        matches = [
-            state
-            for family in families
-            if len(picks) in (0, family[1])
-            for state, cell in cells.of(family).items()
-            if all(
-                pick in cells.system.indices
-                or pick == (str(group) if pick.isdigit() else labels[group - 1])
-                for pick, group, labels in zip(
-                    picks, cell, cells.system.groups(family), strict=False
-                )
-            )
-        ]
-        states += matches or [word]
-    return list(dict.fromkeys(states))
+    cells = summarise(derived).cells
+    return list(dict.fromkeys(name for word in words for name in cells.matching(word) or [word]))
 
 
 def type_number_in_arrays(derived: NextGeneration, states: Sequence[str]) -> dict[str, Any]:

@@ -120,7 +120,7 @@ def steps(derived: NextGeneration) -> str:
         _disease_free(summary, plan),
         "### The split",
         "These terms count as new infections, and all others as transitions.",
-        _rules({k: e for k, e in plan.split.items() if not e.is_zero()}, r"\mathcal{F}_{%s}"),
+        _rules(plan.new_infections, r"\mathcal{F}_{%s}"),
         "### The two Jacobians, by block",
         "A line gives the entries for all groups. A healthy state stands for its disease-free "
         "value. Where two lines meet in one entry, as on a diagonal, they add up.",
@@ -177,9 +177,9 @@ def drivers(summary: Summary) -> list[str]:
         return []
     parts = [
         "### Which groups drive it",
-        "A group's share of $R_0$ is the fall in $R_0$, in %, for each 1 % of that group's new "
-        "infections that is prevented. Its share of cases is that in a generation of an outbreak "
-        "that is still small.",
+        "A group's share of $R_0$ is the fall in $R_0$, in %, for each 1 % of the infections into "
+        "that group that is prevented. Its share of cases is that in one generation, early in an "
+        "outbreak.",
     ]
     for index, groups in summary.drivers.items():
         ranked = sorted(groups, key=lambda group: -round(group[1], 9))[:MAX_GROUPS]

@@ -190,6 +190,11 @@ class _Writer:
         for key, value in published.items():
             if isinstance(value, dict):
                 entries = self.entries.read(f"[published.{key}]", value)
+                for entry in entries if key == "sensitivity" else ():
+                    is_used = entry.key.family in self.entries.families.first_seen
+                    if not is_used and self.cells.matching(entry.key.name):
+                        advice = f'Name a cell, as in "{entry.key}[1]".'
+                        raise InputError(f"{entry.where}: this is a table. {advice}")
                 lines[key] = self._table(list(map(self.entries.of_state, entries)))
             elif key == "order":
                 lines[key] = self._states("[published] order", value)
