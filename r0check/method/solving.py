@@ -121,10 +121,10 @@ def _inverted(e: Expr, value: Expr, unknown: Expr) -> Expr | None:
             case _ if e.op != "name":
                 return None
         e = inner
-    return _without_leading_minus(value)
+    return without_leading_minus(value)
 
 
-def _without_leading_minus(e: Expr) -> Expr:
+def without_leading_minus(e: Expr) -> Expr:
     """(1 - x)/y in place of -(x - 1)/y."""
     if e.op == "mul" and ex.coefficient(e)[0] < 0:
         for factor in e.args:

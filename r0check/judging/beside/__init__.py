@@ -27,11 +27,11 @@ def beside_r0(published: Published, formula: FormulaVerdict) -> list[Statement]:
     ]
     if not names:
         return []
-    from r0check.judging.beside.lines import Judge
-    from r0check.judging.beside.endemic import judge_endemic
-    from r0check.judging.beside.sensitivity import judge_sensitivity
-    from r0check.judging.beside.jacobian import judge_jacobian
     from r0check.judging.beside.disease_free import judge_disease_free
+    from r0check.judging.beside.endemic import judge_endemic
+    from r0check.judging.beside.jacobian import judge_jacobian
+    from r0check.judging.beside.lines import Judge
+    from r0check.judging.beside.sensitivity import judge_sensitivity
 
     judges = {
         "disease_free": judge_disease_free,

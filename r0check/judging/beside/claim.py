@@ -20,11 +20,12 @@ from r0check.algebra.expression import Expr
 from r0check.algebra.polynomial import Ratio, length, tidy
 from r0check.algebra.proof import proves_zero
 from r0check.errors import OverBudget
-from r0check.judging.formula import Counterexample
 from r0check.judging.beside.lines import Judge, Line
+from r0check.judging.formula import Counterexample
 from r0check.method.endemic import Endemic, settling_states
 from r0check.method.equilibria import at_states
 from r0check.method.points import bounds, shortened
+from r0check.method.solving import without_leading_minus
 from r0check.method.spectral import Array
 from r0check.published import Entry
 
@@ -204,7 +205,7 @@ class Claim:
                 with suppress(OverBudget, ZeroDivisionError):
                     c = [e for e in Ratio(equation).coefficients(ex.state(name)) if not e.is_zero()]
                     if len(c) == 2 and name not in ex.states(*c):
-                        yield tidy(others(-c[0] / c[1]))
+                        yield without_leading_minus(tidy(others(-c[0] / c[1])))
 
     @cached_property
     def _at_table(self) -> Array | None:

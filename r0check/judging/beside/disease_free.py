@@ -9,9 +9,9 @@ from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError, listing
+from r0check.judging.beside.lines import Judge, Table, tabulate
 from r0check.judging.causes import CONVENTIONS
 from r0check.judging.compare import compare, require_settled
-from r0check.judging.beside.lines import Judge, Table, tabulate
 from r0check.method import disease_free
 from r0check.method.equilibria import at_states
 from r0check.method.model import Model
@@ -76,7 +76,7 @@ def judge_disease_free(judge: Judge) -> Table:
     judge.require_defined(lines)
     for difference in table.differences:
         require_settled(difference.derived, judge.derived.at(difference.printed), judge.sampler)
-    judge.remark_on_coincidence(table)
+    judge.add_conditions(table)
     table.reaches_r0 = reaches
     table.add(reach)
     return table

@@ -8,9 +8,9 @@ from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, listing
-from r0check.judging.causes import CONVENTIONS
 from r0check.judging.beside.claim import Claim
 from r0check.judging.beside.lines import Judge, Table, faults, tabulate
+from r0check.judging.causes import CONVENTIONS
 from r0check.method.endemic import MAX_STATES, settling_states
 from r0check.published import Entry
 

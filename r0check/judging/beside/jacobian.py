@@ -12,11 +12,11 @@ from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
 from r0check.algebra.polynomial import positives_first, tidy
 from r0check.errors import InputError, listing
-from r0check.judging.causes import CONVENTIONS
-from r0check.judging.compare import require_settled
+from r0check.judging.beside.disease_free import moved_to, printed_state
 from r0check.judging.beside.lines import Judge, Line, Meaning, Table, leeway, tabulate
 from r0check.judging.beside.order import nearest_order
-from r0check.judging.beside.disease_free import moved_to, printed_state
+from r0check.judging.causes import CONVENTIONS
+from r0check.judging.compare import require_settled
 from r0check.method import endemic
 from r0check.method.linear import dense
 from r0check.method.settling import jacobian
@@ -141,7 +141,7 @@ def _explain(judge: Judge, table: Table, form: Form) -> None:
             "this is the Jacobian at the endemic equilibrium, and only that without infection is "
             "judged. Leave it out, or write it in terms of the states."
         )
-    judge.remark_on_coincidence(table)
+    judge.add_conditions(table)
     if all(_close(ours.T, theirs) for ours, theirs in pairs):
         table.add("It is the transpose of the Jacobian.")
     elif judge.published.disease_free and not form.note:

@@ -14,6 +14,7 @@ from r0check.errors import InputError, listing, suggestion
 from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import compare
 from r0check.judging.formula import Counterexample, FormulaVerdict
+from r0check.judging.relations import relations
 from r0check.judging.statement import Difference, Statement
 from r0check.judging.strangers import meaning, strangers
 from r0check.judging.value import half_unit
@@ -232,8 +233,10 @@ class Judge:
             f"[definitions]. If {each} is a parameter of its own, give its value in [parameters]."
         )
 
-    def remark_on_coincidence(self, table: Table) -> None:
-        """A relation that the paper leaves to prose, such as Λ = μN, shows at its own values."""
+    def add_conditions(self, table: Table) -> None:
+        """Relations that papers leave to prose, such as Λ = μN, under which it would hold."""
         pairs = [(d.derived, self.derived.at(d.printed)) for d in table.differences]
-        if pairs and all(self.holds_at_table(self.derived.at(a), b) for a, b in pairs):
-            table.add("The two are equal at the file's own values.")
+        if not any(line.value for line in table.lines) and (
+            needed := relations(pairs, self.sampler)
+        ):
+            table.add(f"It holds only if {listing(map(str, needed))}.")

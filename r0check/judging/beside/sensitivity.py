@@ -13,10 +13,10 @@ from r0check.algebra.polynomial import tidy
 from r0check.algebra.printing import brief
 from r0check.algebra.proof import branches, certain_sign
 from r0check.errors import InputError, listing
+from r0check.judging.beside.lines import Judge, Line, Meaning, Table, faults, leeway, tabulate
 from r0check.judging.causes import CONVENTIONS, WORDS
 from r0check.judging.compare import require_settled
 from r0check.judging.formula import Counterexample
-from r0check.judging.beside.lines import Judge, Line, Meaning, Table, faults, leeway, tabulate
 
 MAX_SIZE = 2000  # nodes of an R0 whose indices are written as formulas
 

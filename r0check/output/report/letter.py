@@ -10,10 +10,10 @@ from r0check.judging.causes import CONVENTIONS
 from r0check.judging.formula import Counterexample
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
-from r0check.output.report.findings import differing
 from r0check.method.model import Model
 from r0check.output.prose import in_unicode, sentences
 from r0check.output.record import record, short_names
+from r0check.output.report.findings import differing
 from r0check.output.sections import due_formula
 from r0check.output.terminal import open_splits, pair, title
 

@@ -23,13 +23,13 @@ from r0check.algebra import expression as ex
 from r0check.errors import InputError, listing
 from r0check.judging.verification import Judgement
 from r0check.output import answer_sections, indexed_sections, sections, verdicts
-from r0check.output.report import charts, letter
 from r0check.output.diagram import Diagram
-from r0check.output.report.findings import FAULT, MOST_IMBALANCES, Finding, Pair, findings
 from r0check.output.markdown import number
 from r0check.output.plots import render
 from r0check.output.prose import in_markdown
 from r0check.output.record import record
+from r0check.output.report import charts, letter
+from r0check.output.report.findings import FAULT, MOST_IMBALANCES, Finding, Pair, findings
 from r0check.output.terminal import headline
 from r0check.questions import Answers
 from r0check.source import Source
