@@ -15,11 +15,12 @@ from r0check.algebra.expression import Expr
 from r0check.algebra.graph import components
 from r0check.algebra.polynomial import length, positives_first, tidy
 from r0check.algebra.proof import branches
-from r0check.errors import InputError, OverBudget, listing, suggestion
+from r0check.errors import InputError, OverBudget, listing
 from r0check.method.assumptions import Assumptions
 from r0check.method.derivation import NextGeneration
 from r0check.method.equilibria import solutions
 from r0check.method.linear import dense
+from r0check.method.names import parameter_hint
 from r0check.method.points import bounds, scattered
 from r0check.method.spectral import Array
 from r0check.method.vectors import Vectors
@@ -36,7 +37,7 @@ class Solved:
     formula: Expr | None = None
     values: list[float] = field(default_factory=list)  # the nearest to the model's own comes first
     missing: list[str] = field(default_factory=list)  # the parameters for lack of which none is
-    outside: float | None = None  # what the formula gives, where that is not among the values
+    outside: float | None = None  # what the formula gives, where that is outside the range
     reached: tuple[float, float] | None = None  # the least and the greatest R0 met in the range
     flat: bool = False  # R0 is at the target over a whole interval
     constant: bool = False  # R0 does not hold the parameter at all
@@ -57,8 +58,11 @@ def solve(derived: NextGeneration, name: str, target: Fraction) -> Solved:
         _Search(derived, solved).run([derived.point.float(e) for e in formulas])
     solved.formula = _the_formula(derived, solved, formulas)
     if solved.formula and not solved.values and not solved.missing:
-        value = derived.point.float(solved.formula)
-        solved.outside = value if math.isfinite(value) else None
+        value, (low, high) = derived.point.float(solved.formula), bounds(derived.model, name)
+        if low <= value <= high:  # and yet no solution, as on a branch of Max that does not count
+            solved.formula = None
+        elif math.isfinite(value):
+            solved.outside = value
     return solved
 
 
@@ -74,7 +78,7 @@ def _check(derived: NextGeneration, name: str) -> None:
         raise InputError(f"{name} is a state, which the equations settle. Choose a parameter.")
     if name in model.values:
         raise InputError(f"{name} has a value, but is no variable of the equations.")
-    raise InputError(f"no such parameter.{suggestion(name, known)}")
+    raise InputError(f"no such parameter.{parameter_hint(name, known)}")
 
 
 def _formulas(derived: NextGeneration, name: str, target: Expr) -> Iterator[Expr]:

@@ -25,9 +25,10 @@ def solved_in_words(solved: "Solved", model: Model) -> str:
     if solved.flat:
         return f"R0 is {target} over a whole interval of {name}, which holds {values[0]}."
     if len(values) > 1:
-        return f"Several values of {name} make R0 {target}: {listing(values)}."
-    side = {True: f", and lower for smaller {name}", False: f", and lower for larger {name}"}
-    return f"R0 is {target} at {name} = {values[0]}{side.get(solved.rising, '')}."  # type: ignore[arg-type]
+        which = f" The formula gives {solved.values[0]:.7g}." if solved.formula else ""
+        return f"Several values of {name} make R0 {target}: {listing(values)}.{which}"
+    side = f", and lower for {'smaller' if solved.rising else 'larger'} {name}"
+    return f"R0 is {target} at {name} = {values[0]}{'' if solved.rising is None else side}."
 
 
 def _miss(solved: "Solved", model: Model) -> Iterator[str]:
@@ -35,10 +36,8 @@ def _miss(solved: "Solved", model: Model) -> Iterator[str]:
     low, high = bounds(model, name)
     span = f"from {low:g} to {high:g}".replace("inf", "∞")
     yield f"No value of {name} in its range, {span}, reaches R0 = {target:g}."
-    if solved.outside is not None and not low <= solved.outside <= high:
+    if solved.outside is not None:
         yield f"The formula gives {solved.outside:.4g}."
-    elif solved.outside is not None:
-        yield f"The formula gives {solved.outside:.4g}, where it or the method does not apply."
     if solved.reached and solved.reached[0] > target:
         yield f"The lowest R0 found is {solved.reached[0]:.4g}."
     elif solved.reached and solved.reached[1] < target:

@@ -13,7 +13,7 @@ _FUNCTIONS = {"sqrt": r"\surd", "Max": r"\max", "Min": r"\min"} | {
     name: f"\\{name}" for name in ("exp", "log", "sin", "cos")
 }
 _SIGNS = {"*": r"\,", "/": "/", "-": "-", " - ": "-", " + ": "+", " = ": "="}
-_ENGLISH = ("a", "A", "an", "as", "at", "be", "by", "if", "in", "is", "it", "no", "of", "or", "to")
+_ENGLISH = ("a", "an", "as", "at", "be", "by", "if", "in", "is", "it", "no", "of", "or", "to")
 
 
 def sentences(text: str) -> list[str]:
@@ -32,7 +32,9 @@ def in_markdown(text: str, names: Collection[str]) -> str:
     while start < len(tokens):
         end = _formula_end(tokens, start, names)
         named = [token for token in tokens[start:end] if token in names or token == "R0"]
-        if named and not (end == start + 1 and named[0] in _ENGLISH):
+        opens = "".join(tokens[max(0, start - 2) : start]) in ("", ". ")
+        english = tokens[start] in _ENGLISH or (opens and tokens[start] in ("A", "It"))
+        if named and not (end == start + 1 and english):
             parts.append(_maths(tokens[start:end]))
         else:
             end = start + 1

@@ -58,7 +58,7 @@ def record(found: Judgement, answers: Answers | None = None) -> dict[str, Any]:
     if answers:
         _add_answers(result, found, answers)
     if isinstance(found.model, Indexed):
-        from r0check.output.indexed_record import by_index
+        from r0check.output.indexed.record import by_index
 
         result = by_index(result, derived)
     return dict(_finite(result))
@@ -105,7 +105,7 @@ def _other_split(derived: NextGeneration) -> dict[str, Any]:
     rates = {name: text(rate) for name, rate in derived.new_infections.items()}
     split = {"new_infections": rates, **_quantity(derived, derived.R0)}
     if isinstance(derived.model, Indexed):
-        from r0check.output.indexed_record import split_by_index
+        from r0check.output.indexed.record import split_by_index
 
         return split | split_by_index(derived)
     return split
@@ -131,7 +131,7 @@ def _small_matrix(derived: NextGeneration) -> dict[str, Any] | None:
 
 def _type_number(derived: NextGeneration, states: Sequence[str]) -> dict[str, Any]:
     if isinstance(derived.model, Indexed):
-        from r0check.output.indexed_record import chosen_states, type_number_in_arrays
+        from r0check.output.indexed.record import chosen_states, type_number_in_arrays
 
         states = chosen_states(derived, states)
         if not derived.order:

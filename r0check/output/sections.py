@@ -10,7 +10,7 @@ from r0check.judging.verification import Judgement
 from r0check.method.derivation import NextGeneration
 from r0check.method.linear import dense
 from r0check.method.model import Model
-from r0check.output import indexed_sections as indexed
+from r0check.output.indexed import sections as indexed
 from r0check.output.markdown import (
     MAX_LISTED,
     MAX_ROWS,

@@ -45,6 +45,10 @@ def headline(result: dict[str, Any]) -> tuple[str, str]:
         agree = [s["verdict"] not in ("undecided", "illegible") for s in result["statements"]]
         if agree and all(agree):
             return "agrees", "nothing published is contradicted; no formula was given"
+        open_ = (s for s, decided in zip(result["statements"], agree, strict=True) if not decided)
+        unchecked = listing(title(s["statement"]) for s in open_)
+        if unchecked:
+            sentence = f"no formula was given, and the printed {unchecked} could not be checked"
         return "no verdict", sentence
     return verdict.replace("_", " "), sentence
 

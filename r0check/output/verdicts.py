@@ -7,7 +7,7 @@ from r0check.algebra.printing import latex_name
 from r0check.judging.beside.lines import Line, Table
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
-from r0check.output import indexed_sections as indexed
+from r0check.output.indexed import sections as indexed
 from r0check.output.markdown import MAX_LISTED, Maths, paragraphs, table
 from r0check.output.prose import in_markdown
 from r0check.output.record import record, short_names

@@ -7,8 +7,6 @@ from r0check.judging.statement import Statement
 from r0check.method.model import Model
 from r0check.published import Published
 
-SEASONAL = "The rates change with the seasons, so there is no constant one to hold it against."
-
 
 def with_printed_state(model: Model, published: Published) -> Model:
     """Where the equations leave a population open, the paper's own value settles it."""
@@ -50,15 +48,8 @@ def beside_r0(published: Published, formula: FormulaVerdict) -> list[Statement]:
 
 def _obstacle(name: str, model: Model) -> str:
     """Why a statement cannot be judged in this kind of model, if it cannot."""
-    if name == "sensitivity":
-        return ""
-    if name == "disease_free":
-        empty = ex.substitution({ex.state(state): ex.ZERO for state in model.infected})
-        rates = [empty(model.equations[state]) for state in model.uninfected]
-    else:
-        rates = list(model.equations.values())
-    if ex.TIME in ex.nodes(rates):
-        return SEASONAL
+    if name in ("endemic", "jacobian") and model.period:
+        return "The rates change with the seasons, so there is no constant one to hold it against."
     if name == "jacobian" and any(e.op == "lag" for e in ex.nodes(model.written.values())):
         return "With a delay, stability rests on a characteristic equation, which is not judged."
     return ""

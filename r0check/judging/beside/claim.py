@@ -17,7 +17,7 @@ import numpy as np
 from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
-from r0check.algebra.polynomial import Ratio, length, tidy
+from r0check.algebra.polynomial import Ratio, length, positives_first, tidy
 from r0check.algebra.proof import proves_zero
 from r0check.errors import OverBudget
 from r0check.judging.beside.lines import Judge, Line
@@ -182,8 +182,9 @@ class Claim:
         wrong = self._broken(trial)
         known = {name: e for name, e in self.relations.items() if name not in wrong}
         for name in wrong * len(wrong[:4]):  # one that is mended may help with the next
-            others = at_states(explicit({n: e for n, e in known.items() if n != name}))
-            mended = [e for e in self._solved_for(name, others) if trial.holds(name, e)]
+            others = {n: e for n, e in known.items() if n != name}
+            true = (e for e in self._solved_for(name, others) if trial.holds(name, e))
+            mended = [without_leading_minus(tidy(e)) for e in true]
             if mended:
                 known[name] = min(mended, key=lambda e: (e.dynamic, length(e)))
         symbols = [*self.model.parameters, *ex.symbols(*self.relations.values())]
@@ -194,18 +195,18 @@ class Claim:
             line.example = Counterexample(values, value, trial(self.relations[name]))
             line.value = None if name in known else f"{value:.6g}"
 
-    def _solved_for(self, name: str, others: ex.Substitution) -> Iterator[Expr]:
+    def _solved_for(self, name: str, others: dict[str, Expr]) -> Iterator[Expr]:
         """What a state would be by each equation that is linear in it: its own, another, the sum
-        of those two, or that of the total."""
+        of those two, or that of the total. One that the `others` already satisfy says nothing."""
         rates = [self.model.equations[n] for n in self.states]
         sums = [rate + self.model.equations[name] for rate in rates[:15]]
         total = ex.add(*(ex.state(n) - self.at_rest[n] for n in self.states))
         for equation in (*rates, *sums, total):
-            if name in ex.states(equation):
-                with suppress(OverBudget, ZeroDivisionError):
-                    c = [e for e in Ratio(equation).coefficients(ex.state(name)) if not e.is_zero()]
-                    if len(c) == 2 and name not in ex.states(*c):
-                        yield without_leading_minus(tidy(others(-c[0] / c[1])))
+            with suppress(OverBudget, ZeroDivisionError):
+                reduced = at_states(explicit(others))(at_states(others)(equation))
+                if name in ex.states(reduced) and not self.judge.derived.generic.vanishes(reduced):
+                    yield from _roots(reduced, name)
+                    yield from map(at_states(explicit(others)), _roots(equation, name))
 
     @cached_property
     def _at_table(self) -> Array | None:
@@ -231,6 +232,14 @@ class Claim:
         self.judge.digits(line, value_at, "an equilibrium at the file's values")
         if line.value:
             line.derived = _number(float(line.value))
+
+
+def _roots(equation: Expr, name: str) -> Iterator[Expr]:
+    """The value of a state at which an equation vanishes, if it is linear but for a factor."""
+    c = [e for e in Ratio(equation).coefficients(ex.state(name)) if not e.is_zero()]
+    if len(c) == 2 and name not in ex.states(*c):
+        sign = -1 if all(ex.coefficient(term)[0] < 0 for term in ex.terms(c[1])) else 1
+        yield positives_first(c[0] * -sign) / (c[1] * sign)
 
 
 def explicit(relations: dict[str, Expr]) -> dict[str, Expr]:

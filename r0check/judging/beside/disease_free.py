@@ -17,7 +17,7 @@ from r0check.method.equilibria import at_states
 from r0check.method.model import Model
 from r0check.method.settling import jacobian
 from r0check.method.spectral import spectral_radius
-from r0check.published import Published
+from r0check.published import Entry, Published
 
 
 def settled_by_print(model: Model, published: Published) -> Model:
@@ -58,7 +58,18 @@ def moved_to(state: dict[str, Expr], point: Point) -> Point:
 
 
 def judge_disease_free(judge: Judge) -> Table:
-    values, printed = judge.derived.equilibrium.values, judge.published.disease_free
+    seasons, printed = judge.derived.seasons, judge.published.disease_free
+    driven = [name for name in printed if seasons and name in seasons.cycle.driven]
+    constant = {name: entry for name, entry in printed.items() if name not in driven}
+    table = _judged(judge, constant) if constant else Table("disease_free", "undecided")
+    if driven:
+        table.verdict = "differs" if table.verdict == "differs" else "undecided"
+        table.add(f"The seasons move {listing(driven)}, so that is not judged.")
+    return table
+
+
+def _judged(judge: Judge, printed: dict[str, Entry]) -> Table:
+    values = judge.derived.equilibrium.values
     lines = [judge.line(name, values[name], entry) for name, entry in printed.items()]
     table = tabulate("disease_free", lines)
     if table.verdict != "differs":
@@ -111,11 +122,17 @@ def _reach(judge: Judge, state: dict[str, Expr]) -> tuple[bool | None, str]:
         pairs = zip(slipped, points, strict=True)
         return all(math.isclose(x**power, point.float(e), rel_tol=1e-9) for x, point in pairs)
 
+    if judge.model.period:
+        return None, ""
     if gives(derived.R0):
         return False, "It does not reach R0, which these entries do not change."
     if formula.verdict in CONVENTIONS:
+        written = judge.published.R0 or ex.ZERO
+        values = ((moved_to(state, p).float(written), p.float(formula.printed)) for p in points)
+        if not all(math.isclose(*pair) for pair in values):
+            return True, "It reaches R0, whose published formula is written in terms of it."
         return False, "It does not reach the published R0."
-    if judge.model.period or not all(map(math.isfinite, slipped)):
+    if not all(map(math.isfinite, slipped)):
         return None, ""
     if formula.verdict == "none":
         return True, "Taken at its word, it changes R0."

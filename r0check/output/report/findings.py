@@ -10,8 +10,8 @@ from r0check.errors import listing
 from r0check.judging.beside.lines import Table
 from r0check.judging.statement import Statement
 from r0check.judging.verification import Judgement
-from r0check.output import indexed_sections as indexed
 from r0check.output import sections, verdicts
+from r0check.output.indexed import sections as indexed
 from r0check.output.markdown import Maths
 from r0check.output.prose import sentences
 from r0check.output.record import short_names
@@ -71,13 +71,13 @@ def _formula(judgement: Judgement) -> Finding:
     if formula.holds_if:  # the headline has said which
         title, words = "The formula rests on an assumption.", " ".join(sentences(words)[1:])
     else:
-        opening, _, cause = words.partition(": ")
-        plain = opening == "The published formula differs from R0"
-        title, words = ("The formula differs:", cause) if plain else ("The formula differs.", words)
+        rest = words.removeprefix("The published formula differs from R0")
+        mark, words = (rest[0], rest[1:]) if rest != words else (".", words)
+        title = f"The formula differs{mark}"
     if own := indexed.beside(judgement):
         return Finding(FAULT, title, words, more=own)
     if not ex.is_closed_form(due):
-        return Finding(FAULT, title, words, more=sections.formula(judgement.derived, due))
+        return Finding(FAULT, title, words)
     printed = formula.printed
     if formula.holds_if or not formula.mended:  # as it stands in the paper, states and all
         printed = judgement.published.R0 or printed

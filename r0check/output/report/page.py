@@ -22,8 +22,10 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from r0check.algebra import expression as ex
 from r0check.errors import InputError, listing
 from r0check.judging.verification import Judgement
-from r0check.output import answer_sections, indexed_sections, sections, verdicts
+from r0check.method.indexed.summary import summarise
+from r0check.output import answer_sections, sections, verdicts
 from r0check.output.diagram import Diagram
+from r0check.output.indexed import sections as indexed
 from r0check.output.markdown import number
 from r0check.output.plots import render
 from r0check.output.prose import in_markdown
@@ -126,6 +128,8 @@ class _Report:
         judgement, derived, formula = self.judgement, self.judgement.derived, self.judgement.formula
         if judgement.other_splits:  # a finding has given each
             return ""
+        if formula.verdict != "differs" and indexed.has_blocks(derived):
+            return indexed.R0(summarise(derived)).replace("\n\n", "\u2003") + "\n\n"
         R0 = formula.printed if formula.verdict == "agrees" else derived.R0
         if formula.verdict != "differs" and ex.is_closed_form(R0) and R0.size < 120:
             return sections.formula(derived, R0).replace("\n\n", "\u2003") + "\n\n"
@@ -187,7 +191,7 @@ class _Report:
         defaults: dict[Any, Any] = dict(matplotlib.rcParamsDefault)
         del defaults["backend"]
         try:
-            derived, states, remark = indexed_sections.drawn(self.judgement.derived)
+            derived, states, remark = indexed.drawn(self.judgement.derived)
             with matplotlib.rc_context(defaults):  # whatever the user's matplotlibrc says
                 diagram = Diagram(derived, states)
                 svg = render(diagram.figure, "svg")
@@ -196,7 +200,7 @@ class _Report:
         return _image(svg, "Flow diagram of the model") + _html(diagram.caption() + remark)
 
     def _sensitivity(self) -> str:
-        indices = indexed_sections.sensitivity(self.judgement.derived)
+        indices = indexed.sensitivity(self.judgement.derived)
         if not (figures := [(name, x, 0.0) for name, x in indices.items() if abs(x) > 1e-9]):
             return "<p>There are no indices: they need values, and R₀ above 0.</p>"
         axis = "Change in R₀ for a 1 % rise in the parameter (%)"
