@@ -23,6 +23,7 @@ def read(formula, **tables):
         (r"\beta_{hv}SI - \beta_{vh} I", "beta_hv*S*I - beta_vh*I"),
         (r"\mu_cS_c + \beta_1c_1", "mu_c*S_c + beta_1*c_1"),
         (r"dN - dS", "d*N - d*S"),
+        (r"\begin{equation} I' = ab \label{one} \end{equation}", "a*b"),
         (r"a - \left(b + c\right)", "a - (b + c)"),
         (r"\cos(\omega(t - \phi))", "cos(omega*(t - phi))"),
         (r"\dfrac{a+b}{c\,d}\cdot\tfrac12", "(a + b)/(c*d)*1/2"),

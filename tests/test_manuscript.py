@@ -92,12 +92,43 @@ def test_the_example(verify, tmp_path):
         SIR
         + r"With $N = S + I + R$, $N' = \Lambda - \mu N$. A Lyapunov function has $\dot L = \beta SI - \mu I$.",
         SIR + r"So $S' = \Lambda - \beta SI - \mu S \le \Lambda - \mu S$. % R_0 = \beta" + "\n",
+        r"$$S'=\Lambda-\beta SI-\mu S \eqno(1)$$ $$I'=\beta SI-\gamma I$$ $$-\mu I$$",
+        r"\begin{align} S'&=\Lambda-\beta SI-\mu S && \text{hosts} \\ Ill: & I'=\beta SI-(\gamma+\mu)I && (b) \end{align}",
+        SIR
+        + r"Write $\frac{dx}{dt} = F(x) - V(x)$. With $L = aI + R$, $\dot L = a\beta SI - \mu I$. ",
         r"Once $R_0 = b/g$. " + SIR + r"The start is $S_0 = 80, I_0 = 1, R_0 = 5$. ",
     ],
 )
 def test_ways_to_write_a_system(verify, system):
     assert verify(system + RIGHT)["exit"] == 0
     assert verify(system + WRONG)["verdict"] == "differs"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        r"\begin{eqnarray} R_0 &=& \rho(FV^{-1}) \\ &=& {\beta\Lambda \over \mu(\gamma + \mu)}. \end{eqnarray}",
+        r"The basic reproduction number $R_0$ is given by \[ \frac{\beta\Lambda}{\mu(\gamma + \mu)} \]",
+        r"$$R_0 = \frac{\beta\Lambda}{\mu}$$ $$\times \frac{1}{\gamma + \mu} \approx \frac{\beta}{\gamma}$$",
+        r"$\Re_0 = \Re \Lambda/\mu$, where $\Re = \beta/(\gamma + \mu)$.",
+        r"$R_0 = \frac{\beta S^*}{\gamma + \mu}$. The endemic state is given by $S^* = (\mu + \gamma)/\beta$.",
+    ],
+)
+def test_ways_to_write_the_formula(verify, formula):
+    assert verify(SIR + formula)["verdict"] == "agrees"
+    assert verify(SIR + formula.replace(r"\gamma + \mu", r"\gamma + 2\mu"))["verdict"] == "differs"
+
+
+def test_a_state_that_acts_on_no_other_still_counts(verify):
+    system = r"$$S' = (1-p)b - \beta SI/N - \mu S \\ V' = pb - \mu V \\ I' = \beta SI/N - \mu I$$ $N$ is the total."
+    assert verify(system + r"$R_0 = \beta(1-p)/\mu$")["verdict"] == "agrees"
+    wrong = verify(system + r"$R_0 = \beta/\mu$")
+    assert wrong["verdict"] == "differs" and "N" not in wrong["r0"]["formula"]
+
+
+def test_a_letter_that_is_used_again_keeps_its_meaning(verify):
+    later = r"The characteristic polynomial is stable by Routh and Hurwitz, where $\gamma = \mu^2$."
+    assert "gamma" not in verify(SIR + RIGHT + later)["r0"]["where"]
 
 
 def test_indices_are_written_out(verify):
@@ -119,7 +150,8 @@ def test_indices_are_written_out(verify):
         (SIR + RIGHT.replace("gamma", "zeta"), "holds zeta"),
         (SIR + r"$R_0 = \int_0^\infty \beta e^{-\mu a} da$", "an integral"),
         (SIR.replace("I' &", "I &") + WRONG, "lost its d/dt"),
-        (VACCINE + "In the absence of vaccination, " + RIGHT, "special case"),
+        (VACCINE + "Neglecting much, " + WRONG, "special case"),
+        (SIR + r"All classes are fractions. $R_0 = \beta/(\gamma + \mu)$", "fractions"),
         (VACCINE + r"Here $v = 0$. Much later, " + "words " * 60 + RIGHT, "v = 0"),
         (SIR + r"\input{missing}" + WRONG, "missing"),
         (WRONG + SIR, "taken as the model's"),
@@ -142,6 +174,7 @@ def test_doubt_is_a_question_and_a_draft(verify, tmp_path, source, asks):
     [
         VACCINE + r"$R_c = \frac{\beta\Lambda}{(\mu+v)(\gamma+\mu)}$, and at first " + RIGHT,
         SIR + RIGHT + r"Controls give " + VACCINE,
+        VACCINE + "In the absence of vaccination, " + RIGHT,
         SIR + RIGHT + r"With $\mu = 0$, $R_0 = \beta/\gamma$.",
         SIR + r"Solving for the bifurcation, $\beta = \beta^* = \mu\gamma/\Lambda$. " + RIGHT,
         SIR.replace(r"\beta S I", r"\beta S I/N") + r"$R_0 = \beta/(\gamma + \mu)$",

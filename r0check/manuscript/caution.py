@@ -4,6 +4,7 @@ A misreading does not agree by chance, so an agreement stands. A difference stan
 was guessed, and if no other reading removes it.
 """
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,13 +12,12 @@ from contextlib import suppress
 
 from r0check.algebra.expression import symbols
 from r0check.errors import InputError, listing
+from r0check.judging.verification import Judgement
 from r0check.manuscript.model.assembly import Assembly
-from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.glossary import Glossary
-from r0check.manuscript.model.threshold import find_formulas
-from r0check.manuscript.model.totals import open_totals
+from r0check.manuscript.model.threshold import Formula, find_formulas
 from r0check.manuscript.model.version import Version
-from r0check.manuscript.written.cues import SPECIAL_CASE
+from r0check.manuscript.written.cues import FRACTIONS, RESCALED, SPECIAL_CASE
 from r0check.manuscript.written.document import loosely, names_in
 
 
@@ -35,9 +35,12 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     for relation in map(str, judgement.formula.holds_if):
         if where := _stated(relation, glossary):
             yield f"{differs}, but it is if {relation}. Does {where} assume that?"
-    totals = dict.fromkeys(open_totals(assembly.model, glossary.parameters), Entry("1", ""))
-    if totals and assembly.model.without("parameters", totals).having("definitions", totals).holds:
-        yield f"{differs}, but it is with {listing(totals)} = 1. Are the states fractions?"
+    if _holds_for_fractions(judgement, glossary):
+        yield f"{differs}, but it is if the population is 1. Are the states fractions?"
+    if formula.statement.says(RESCALED):
+        yield f"{differs}, but its symbols may be rescaled ones."
+    if empty := _empty_states(formula, judgement):
+        yield f"{differs}, but it holds {listing(empty)}, a state that is 0 without infection."
     if glossary.passed_over:
         credulous = Glossary(glossary.system, glossary.document, credulous=True)
         same = [other for other in find_formulas(credulous) if other.statement is formula.statement]
@@ -46,6 +49,24 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     if (twins := _twins(glossary.parameters)) and assembly.model.renamed(twins).holds:
         pairs = listing(f"{a} is {b}" for a, b in twins.items())
         yield f"{differs}, but it is if {pairs}. They may be one symbol, typed in two ways."
+
+
+def _holds_for_fractions(judgement: Judgement, glossary: Glossary) -> bool:
+    """Whether the text allows a total of 1, and the formula lacks just that factor."""
+    derived, point = judgement.derived, judgement.derived.generic
+    allowed = "N" in glossary.parameters or any(glossary.sums_to_one())
+    if not allowed and not re.search(FRACTIONS, glossary.document.text.content):
+        return False
+    total = sum(point.float(size) for size in derived.equilibrium.values.values())
+    return math.isclose(point.float(derived.R0), total * point.float(judgement.formula.printed))
+
+
+def _empty_states(formula: Formula, judgement: Judgement) -> list[str]:
+    sizes, texts = judgement.derived.equilibrium.values, formula.meaning.definitions
+    states = [
+        texts[name].value if name in texts else name for name in names_in(formula.meaning.text)
+    ]
+    return [state for state in states if state in sizes and sizes[state].is_zero()]
 
 
 def _stated(relation: str, glossary: Glossary) -> str | None:

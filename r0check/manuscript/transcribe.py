@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from r0check.algebra.printing import text
+from r0check.errors import InputError, listing
 from r0check.manuscript.beside.offers import Admission, admit
 from r0check.manuscript.beside.printed import Printed
 from r0check.manuscript.caution import questions
@@ -12,6 +14,7 @@ from r0check.manuscript.model.choice import Choice
 from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.systems import find_systems
 from r0check.manuscript.model.totals import is_called_total, with_totals
+from r0check.manuscript.written.cues import SPECIAL_CASE
 from r0check.manuscript.written.document import Document
 from r0check.method.derivation import NextGeneration
 from r0check.reading.transcription import Transcription
@@ -56,9 +59,12 @@ class _Reading:
         self.guesses = [*self.glossary.guesses, *choice.guesses, *self.glossary.document.gaps]
         self.unused = list(choice.unused)
         self.version = self.assembly.model
+        if choice.formula is None:
+            self.notes.append("No formula for R0 was found. If there is one, add it to a draft.")
         if not self.doubts:
             self._settle_totals()
             self.doubts += choice.unexplained(self.version.given())
+            self._settle_controls()
         derived = self.version.derived
         if derived and not self.doubts:
             self._add_statements(derived)
@@ -83,13 +89,30 @@ class _Reading:
             overrules_a_value = self.version.table("parameters").keys() & version.table(
                 "definitions"
             )
-            settles = (self.version.verdict, version.verdict) == ("open", "differs")
+            settles = version.verdict == "differs" and (
+                self.version.verdict == "open" or not overrules_a_value
+            )
             if version.holds and overrules_a_value and not called:
                 self.guesses.append(f"It holds if {assumed}.")
             elif version.holds or (called and settles):
                 self.version = version
                 self.notes.append(f"No formula gives the total, so this is assumed: {assumed}.")
                 return
+
+    def _settle_controls(self) -> None:
+        """A formula that is said to be without controls is judged with them at 0."""
+        formula = self.choice.formula
+        if not formula or not formula.statement.says(SPECIAL_CASE):
+            return
+        if isinstance(self.version.outcome, InputError):
+            return
+        relations = self.version.outcome.formula.holds_if
+        if relations and all(relation.right.is_zero() for relation in relations):
+            zeros = {text(r.left): Entry("0", formula.statement.place) for r in relations}
+            self.version = self.version.without("parameters", zeros).having("definitions", zeros)
+            self.notes.append(
+                f"{formula} is for a special case, read as {listing(map(str, relations))}."
+            )
 
     def _add_statements(self, derived: NextGeneration) -> None:
         printed = Printed(self.assembly, self.version, derived)

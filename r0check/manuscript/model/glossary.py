@@ -1,15 +1,17 @@
 """What each name in a system stands for: a state, an abbreviation or a parameter."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 
 from r0check.errors import InputError
 from r0check.manuscript.model.entry import Entry
-from r0check.manuscript.model.systems import System, state_marked
+from r0check.manuscript.model.systems import NEAR, System, state_marked
 from r0check.manuscript.model.values import number, stated_number
 from r0check.manuscript.written.cues import CONDITION, DEFINING, DERIVING
-from r0check.manuscript.written.document import Claim, Document, names_in
+from r0check.manuscript.written.document import BASIC, Claim, Document, names_in
 from r0check.manuscript.written.statements import Statement
 from r0check.reading.latex.formula import formula
 from r0check.reading.latex.tokens import Tokens, spell
@@ -37,9 +39,13 @@ class Glossary:
         """What stands among the equations, and may be one with an unusual left-hand side."""
         rows = {row.statement.at for row in self.system.rows.values()}
         for statement in self.document.statements:
-            if statement.span in self.system.spans and statement.at not in rows:
+            if statement.at not in rows and not self._far(statement):
                 left = spell(statement.sides[0])
-                if re.search(r"'|\\dot|dt|D[_^]|\\partial", left) and "N" not in left:
+                among = statement.span in self.system.spans and "N" not in left
+                missing = among or any(
+                    re.match(r"[A-MO-Z](_|$)", n) and n[0] in left for n in self.parameters
+                )
+                if missing and re.search(r"'|\\dot|dt|D[_^]|\\partial", left):
                     yield f"{statement.place} stands among the equations, but is not read as one."
 
     def read(self, side: Tokens) -> str:
@@ -130,12 +136,26 @@ class Glossary:
                 self.passed_over.append(f"{name} = {text} ({statement.place})")
 
     def _applies(self, statement: Statement, text: str, valued: bool) -> bool:
-        """A total always does. Far from the system, a value goes before a formula."""
+        """A total always does. Past R0, letters are used anew. Far off, a value goes first."""
         if is_sum(text) and all(map(self.is_dynamic, names_in(text))):
             return True
+        if not statement.in_table and statement.span.gap > self._end:
+            return False
         if self.is_dynamic(text):
             return not self._far(statement) or not (valued or statement.says(DERIVING))
         return self._is_defining(statement) and not (valued and self._far(statement))
+
+    @cached_property
+    def _end(self) -> float:
+        """Just past the first formula for R0 that follows the system, in characters of prose."""
+        names = filter(BASIC.fullmatch, self.document.claims)
+        claims = (claim for name in names for claim in self.document.claims[name])
+        later = (
+            c.statement
+            for c in claims
+            if c.statement.at > self.system.first.at and not stated_number(c)
+        )
+        return min((s.span.gap for s in later if not s.in_table), default=math.inf) + NEAR
 
     def _check_parts(self, total: str, parts: list[str], statement: Statement) -> None:
         for part in set(parts).intersection(self.system.names) - self.system.rows.keys():

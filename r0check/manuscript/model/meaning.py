@@ -77,5 +77,6 @@ def _definitions(
     for claim in glossary.claims(name, near):
         statement = claim.statement
         follows = 0 <= statement.span.gap - near.span.gap < CLOSE and statement.says(DEFINING)
+        follows = follows and not statement.says("endemic")
         if not of_state or is_disease_free(statement) or follows or statement.span is near.span:
             yield from ((statement, text) for text in reversed(list(glossary.readings(claim))))

@@ -18,7 +18,7 @@ from r0check.reading.latex.names import Vocabulary
 from r0check.reading.latex.sides import Change, left_side
 from r0check.reading.latex.tokens import LETTERS, Token, Tokens, spell, split
 
-NEAR, FAR = 60, 1500  # characters of prose between displays that are one system, or can be
+NEAR, FAR = 40, 1500  # characters of prose between displays that are one system, or can be
 
 
 @dataclass
@@ -87,7 +87,7 @@ def find_systems(document: Document) -> list[System]:
         vocabulary = _vocabulary(document, {change.state for change, _ in block})
         rows = {change.state: _row(change, statement, vocabulary) for change, statement in block}
         uses = {state: _reach(row.uses, document, vocabulary) for state, row in rows.items()}
-        for states in _connected(_without_outsiders(rows, uses), uses):
+        for states in _connected(rows, uses, document):
             system = System({s: rows[s] for s in states}, _vocabulary(document, set(states)))
             system.vocabulary.timed |= vocabulary.timed
             if _can_infect(system):
@@ -210,28 +210,31 @@ def _reach(names: list[str], document: Document, vocabulary: Vocabulary) -> set[
     return reached & vocabulary.states
 
 
-def _without_outsiders(rows: dict[str, Row], uses: dict[str, set[str]]) -> list[str]:
-    """A display is outside the model if it stands apart, and no other display needs its states."""
-    displays = [list(group) for _, group in groupby(rows, lambda s: rows[s].statement.span)]
-    gaps = [rows[display[0]].statement.span.gap for display in displays]
-    kept = []
-    for i, display in enumerate(displays):
-        others = [s for s in rows if s not in display and not rows[s].fault]
-        needed = any(uses[s].intersection(display) for s in others)
-        close = any(
-            abs(gaps[i] - gap) < NEAR for gap in gaps[max(0, i - 1) : i] + gaps[i + 1 : i + 2]
-        )
-        if needed or close or len(display) > 1 or not others:
-            kept += display
-    return kept
-
-
-def _connected(states: list[str], uses: dict[str, set[str]]) -> list[list[str]]:
-    links = {state: uses[state].intersection(states) for state in states}
-    for state in states:
+def _connected(
+    rows: dict[str, Row], uses: dict[str, set[str]], document: Document
+) -> list[list[str]]:
+    """States that stand together or act on each other, without what merely follows from them."""
+    links, earlier = {state: set(used) for state, used in uses.items()}, list[str]()
+    for span, group in groupby(rows, lambda state: rows[state].statement.span):
+        display = list(group)
+        needed = any(uses[s] & set(display) for s in rows if s not in display and not rows[s].fault)
+        gap = span.gap - rows[earlier[-1]].statement.span.gap if earlier else FAR
+        foreign = gap > NEAR or any(rows[s].fault or _is_derived(s, document) for s in display)
+        if foreign and not needed and len(earlier) >= len(display):
+            links |= {state: set() for state in display}
+        elif gap < 10:
+            links[display[0]].add(earlier[-1])
+        links[display[0]].update(display)
+        earlier += display
+    for state in rows:
         for other in list(links[state]):
             links[other].add(state)
-    return [[state for state in states if state in set(part)] for part in components(links)]
+    return [[state for state in rows if state in set(part)] for part in components(links)]
+
+
+def _is_derived(state: str, document: Document) -> bool:
+    """As a Lyapunov function is, which is defined before its derivative is taken."""
+    return any(len(split(claim.sides[0], "+")) > 1 for claim in document.claims.get(state, []))
 
 
 def _can_infect(system: System) -> bool:

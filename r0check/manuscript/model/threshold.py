@@ -10,7 +10,7 @@ from r0check.manuscript.model.glossary import Glossary
 from r0check.manuscript.model.meaning import Meaning, explain
 from r0check.manuscript.model.systems import state_marked
 from r0check.manuscript.model.values import is_one_of_several, number
-from r0check.manuscript.written.cues import is_disease_free
+from r0check.manuscript.written.cues import OTHER_VALUES, is_disease_free, is_endemic
 from r0check.manuscript.written.document import BASIC, Claim, Document, names_in
 from r0check.manuscript.written.statements import Statement
 from r0check.reading.formula import NUMBER
@@ -20,7 +20,6 @@ MAX_FORMULAS = 60
 _WHOLE = re.compile(r"(?i)R_?(?:[0o]_?)?(?:c|e|v|eff|vac)(?:_cal)?")
 _REPRODUCTION = r"reproduct\w+ (?:number|ratio|rate)"
 _ANOTHER_KIND = r"critical|invasion|type.reproduct|stochastic|time.(?:varying|dependent)|instantan"
-_CITED = r"\b(if|assum|suppos|report|literature|et al|typical|example|fix|choos|set|calibrat)"
 _METHOD = re.compile(
     r"(?:\\rho|\\sigma|\\max|\\lambda_|r\(|\\text|\\mathrm|\\operatorname).*(?:[FKTG]|\\lambda)|.*V\^-1.*"
 )
@@ -129,6 +128,10 @@ def _is_closed_form(formula: Formula, glossary: Glossary) -> bool:
     at_equilibrium = {entry.value for entry in formula.meaning.definitions.values()}
     if not formula.is_basic and (formula.names & glossary.system.rows.keys()) - at_equilibrium:
         return False
+    if is_endemic(formula.statement) and any(
+        n.endswith("_star") for n in names_in(formula.meaning.text)
+    ):
+        return formula.statement.says(_REPRODUCTION) or not formula.statement.says("endemic")
     own = formula.names & {*glossary.parameters, *glossary.definitions}
     return any(not name.startswith("N") for name in own) or len(formula.meaning.strangers) > 1
 
@@ -143,7 +146,9 @@ def find_value(formula: Formula | None, glossary: Glossary) -> tuple[list[Entry]
                 continue
             values.setdefault(digits, Entry(digits, statement.place))
             if formula and statement is not formula.statement:
-                is_result &= statement.at > formula.statement.at and not statement.says(_CITED)
+                is_result &= statement.at > formula.statement.at and not statement.says(
+                    OTHER_VALUES
+                )
             is_result &= not is_one_of_several(claim)
     return list(values.values()), is_result
 

@@ -7,8 +7,14 @@ from r0check.manuscript.written.statements import Statement
 CONDITION = r"\b(if|when|whenever|case|absence|without|suppose|limit|unless|setting|iff)\b"
 SPECIAL_CASE = (
     r"(?:absence of|without) (?!(?:the )?(?:disease|infection|loss))|neglect|ignor|negligib"
-    r"|special case|reduces to|approximat|to (?:be )?zero"
+    r"|\\to ?(?:0|\\infty)|special case|reduces to|approximat|to (?:be )?zero"
     r"|(?-i:\$\\?[a-z]+)(?:_\S{1,6})? ?= ?0\$"
+)
+FRACTIONS = r"(?i)(?:are|as|in) (?:fractions|proportions)|normali[sz]ed (?:model|system|pop)"
+RESCALED = r"rescal|dimensionless|non-?dimension"
+OTHER_VALUES = (
+    r"\b(if|assum|suppos|report|literature|et al|typical|example|fix|choos|set|calibrat|fig"
+    r"|halv|doubl|reduc|increas|decreas|vary)"
 )
 DEFINING = r"\b(where|with|let|here|denot\w+|defin\w+|given by|writ\w+|shorthand|abbreviat\w+)\b"
 DERIVING = rf"{CONDITION}|bifurcat|solv\w+|eigenvalue|endemic|critical|l[yi]apunov|rescal"

@@ -30,6 +30,7 @@ from r0check.reading.latex.tokens import (
 
 MAX_TUPLES = 2000
 BASIC = re.compile(r"R_?[0o](?:_cal)?")  # the names of R0
+_CONTINUATION = re.compile(r"\\begin\{[\w*]+\}[\s&]*(?:[+=]|-(?![^=\\]*(?:\\frac|=))|\\times)")
 _TUPLE = re.compile(r"(?:\(|\\\{).*,.*(?:\)|\\\})", re.DOTALL)
 _EQUATION = re.compile(r"[=≈≡]|\\(?:approx|simeq|equiv|coloneqq|triangleq)")
 
@@ -66,6 +67,9 @@ class Document:
         equations = [span for span in self.spans if _EQUATION.search(span.source)]
         require_within("characters in equations", sum(len(span.source) for span in equations))
         require_within("equations", sum(span.source.count("=") for span in equations))
+        for span in self.spans:
+            if _CONTINUATION.match(span.source):
+                self.gaps.append(f"{self.text.place(span.start)} goes on from another display.")
         read: list[Statement] = []
         for span in equations:
             try:

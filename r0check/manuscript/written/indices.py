@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from r0check.manuscript.written.statements import Statement
+from r0check.reading.latex.sides import left_side
 from r0check.reading.latex.tokens import CLOSING, Token, Tokens, spell
 
 MAX_CASES, REACH = 8, 250  # values of an index, and characters within which they must be stated
@@ -14,21 +15,30 @@ _RANGE = re.compile(
 
 
 def written_out(statements: list[Statement]) -> list[Statement]:
-    result = []
+    """An abbreviation such as k_{ij} may rely on a range that was stated further up."""
+    result, remembered = [], dict[str, list[str]]()
     for statement in statements:
-        sides = statement.sides
         if r"\sum" in statement.span.source:
-            sides = [_summed(side) for side in sides]
-        cases = [replace(statement, sides=sides)]
-        for index, values in _ranges(statement).items():
-            if _with(sides[0], index, "1") != list(sides[0]):
-                cases = [
-                    replace(case, sides=[_with(side, index, value) for side in case.sides])
-                    for case in cases
-                    for value in values
-                ][: MAX_CASES**2]
-        result += cases
+            statement = replace(statement, sides=[_summed(side) for side in statement.sides])
+        stated = _ranges(statement)
+        result += _cases(statement, stated)
+        if remembered and not stated and not left_side(statement.sides[0]):
+            result += [case for case in _cases(statement, remembered) if case is not statement]
+        if stated:
+            remembered = dict.fromkeys("ij", next(iter(stated.values())))
     return result
+
+
+def _cases(statement: Statement, ranges: dict[str, list[str]]) -> list[Statement]:
+    cases, left = [statement], statement.sides[0]
+    for index, values in ranges.items():
+        if _with(left, index, "1") != list(left):
+            cases = [
+                replace(case, sides=[_with(side, index, value) for side in case.sides])
+                for case in cases
+                for value in values
+            ][: MAX_CASES**2]
+    return cases
 
 
 def _ranges(statement: Statement) -> dict[str, list[str]]:

@@ -19,6 +19,11 @@ _CLOSING = {
     r"\[": r"(?<!\\)\\\]",
     r"\(": r"\\\)",
 }
+_SIGN = re.compile(r" ?[-+/=] ?\$|[\s&]*\$\s*=|\s*\$\s*(?:[-+]|\\times|\\cdot\b)")
+_ANNOUNCED = re.compile(
+    r"(?i)basic reproduct\w+ (?:number|ratio)[\s,(]*(?:\$[^$]*\$)?[\s,)]*(?:of the \w+ )?"
+    r"is(?: given by| given as)?[:\s]*$"
+)
 _TYPED_VALUE = re.compile(r"\s{0,3}[=≈]\s{0,3}\d[\d.,/eE-]{0,30}(?<=\d)(?!\w)")
 
 
@@ -34,18 +39,39 @@ class Span:
 
 def spans(text: Text) -> Iterator[Span]:
     content, prose, position, gap = text.content, "", 0, 0
-    for count, (opened, start, end, closed) in enumerate(_delimited(content)):
-        require_within("formulas", count)
+    for opened, start, source, closed in _joined(content):
         words = _words(content[position:opened])
-        prose, gap = (prose + words)[-CONTEXT:], gap + len(words)
-        source, position = content[start:end], closed
+        prose, gap, position = (prose + words)[-CONTEXT:], gap + len(words), closed
+        end = start + len(source)
         if len(source) < 30 and (typed := _TYPED_VALUE.match(content, closed)):  # $\beta$ = 0.5
             source, position = source + typed[0], typed.end()
+        elif "=" not in source and r"\frac" in source and _ANNOUNCED.search(prose[-120:]):
+            source = f"R_0={source}"
         yield Span(source, start, end, prose, content[position : position + 80], gap)
-        stop = re.search(r"\.(?:\s|\\end\{\w+\}|\\right\.|\\label\{[^{}]*\})*$", source[-80:])
+        stop = re.search(
+            r"(?<!\\right)\.(?:\s|\\(?:end|label)\{[^{}]*\}|\\right\.)*$", source[-80:]
+        )
         prose += f"${source.strip()}$" if len(source) < 25 else "$…$"
-        if stop and not source[-80:].endswith(r"\right.", 0, stop.start() + 1):
+        if stop:
             prose += ". "
+
+
+def _joined(content: str) -> list[tuple[int, int, str, int]]:
+    """A formula may be cut into several spans: a sign at the cut shows that it goes on."""
+    joined: list[tuple[int, int, str, int]] = []
+    for count, (opened, start, end, closed) in enumerate(_delimited(content)):
+        require_within("formulas", count)
+        source = content[start:end]
+        if joined and opened - joined[-1][3] < 10 and len(joined[-1][2]) < 2000:
+            first_opened, first_start, first, last_closed = joined[-1]
+            between = content[last_closed:opened]
+            one_equation = "=" in first + between + source[:3] and "=" not in source[3:]
+            if one_equation and _SIGN.match(f"{between}${source}"):
+                first = (first + between.strip(" \n&")).ljust(start - first_start)
+                joined[-1] = first_opened, first_start, first + source, closed
+                continue
+        joined.append((opened, start, source, closed))
+    return joined
 
 
 def _words(prose: str) -> str:

@@ -21,11 +21,11 @@ _LOGIC = {*"⇒⇔"} | commands(
     " longrightarrow therefore"
 )
 _OPERATORS = ("+", "-", "*", "/")
-_ROW, _WORDS = "\\\\", "words"
+_ROW, _WORDS = "\\\\", "(words)"
 _SOFT, _HARD = (_ROW, r"\quad", "&"), (",", ";", _WORDS)
 _PROSE = re.compile(r"(?i)and|where|with|for|if|when|then|or|so|per|days?|weeks?|years?|i\.e\.")
 _PADDING = (*_SOFT, ".", ":", r"\#", r"\dots", r"\ldots", r"\cdots")
-_NUMBERING = re.compile(r"\(\d+(?:\.\d+)*[a-z]?\)$")
+_NUMBERING = re.compile(r"\((?:\d+(?:\.\d+)*[a-z]?|[a-h]|[ivx]+)\)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,10 +164,11 @@ def _chains(units: list[Unit]) -> Iterator[_Chain]:
         else:
             stretches[-1].append(unit)
     words, sides = "", list[Tokens]()
-    for stretch, sign in zip(stretches, [*signs, ""], strict=True):
-        start = _start_of_next(stretch) if sign else len(stretch)
-        side, trail = _side(stretch[: start or None])
-        sides.append(side)
+    for stretch, earlier, sign in zip(stretches, ["", *signs], [*signs, ""], strict=True):
+        end, start = _cut(stretch, bool(earlier)) if sign else (len(stretch), len(stretch))
+        side, trail = _side(stretch[:end])
+        if earlier != "≈" or re.match(r"[\d.]|\\num", spell(side[:1])):  # no approximate formula
+            sides.append(side)
         if start or sign not in _EQUALS:
             if len(sides) > 1 and all(sides):
                 yield _Chain(words, sides, trail)
@@ -175,16 +176,16 @@ def _chains(units: list[Unit]) -> Iterator[_Chain]:
         words = (words + _said([u[0] for u in stretch[:start] if u[0].text == _WORDS]))[-200:]
 
 
-def _start_of_next(stretch: list[Unit]) -> int:
-    """Where the first side of the next statement starts, or 0 if the chain goes on."""
+def _cut(stretch: list[Unit], follows_sign: bool) -> tuple[int, int]:
+    """Where one statement ends and the next starts. It starts at 0 if the chain goes on."""
     texts = [unit[0].text for unit in stretch]
-    end = len(texts)
-    while end and texts[end - 1] in (*_SOFT, ","):
-        end -= 1
-    for i in range(end - 1, -1, -1):
-        if texts[i] in _SOFT + _HARD and not _continues(texts, i):
-            return i + 1
-    return 0
+    filled = [i for i, text in enumerate(texts) if text not in (*_SOFT, ",")] or [0]
+    between = range(filled[0] if follows_sign else 0, filled[-1])
+    breaks = [i for i in between if texts[i] in _SOFT + _HARD and not _continues(texts, i)]
+    if not breaks:
+        return len(stretch), 0
+    rows = [i for i in breaks if texts[i] == _ROW]
+    return (rows or breaks)[-1] + 1, breaks[-1] + 1
 
 
 def _continues(texts: list[str], i: int) -> bool:
@@ -204,9 +205,15 @@ def _side(stretch: list[Unit]) -> tuple[Tokens, list[Token]]:
         if (not side and texts[i] in _SOFT + _HARD) or (texts[i] in _HARD and _continues(texts, i)):
             continue
         aside = any(token.text in ("=", r"\in", _WORDS) for token in unit[1:])
-        if side and (texts[i] in _HARD or (aside and texts[i - 1] not in _OPERATORS)):
+        label = (
+            texts[i] in UPRIGHT and texts[i - 1] in ("&", r"\quad") and not _continues(texts, i - 1)
+        )
+        if texts[i : i + 2] == [_WORDS, r"\frac"]:  # words that join factors stay, to be refused
+            side += unit
+        elif side and (texts[i] in _HARD or label or (aside and texts[i - 1] not in _OPERATORS)):
             return _trimmed(side), [token for rest in stretch[i:] for token in rest]
-        side += unit
+        else:
+            side += unit
     return _trimmed(side), []
 
 
@@ -214,7 +221,7 @@ def _trimmed(side: list[Token]) -> list[Token]:
     """Without a full stop, and without an equation's number that was typed by hand."""
     while side and side[-1].text in _PADDING:
         side.pop()
-    opening = max((i for i, token in enumerate(side) if token.text == "("), default=0)
+    opening = max((i for i, token in enumerate(side) if spell([token])[:1] == "("), default=0)
     if opening and side[opening - 1].text in _PADDING and _NUMBERING.match(spell(side[opening:])):
         del side[opening:]
     while side and side[-1].text in _PADDING:
@@ -228,10 +235,7 @@ def _said(tokens: Tokens) -> str:
     for token in tokens:
         if token.text == _WORDS:
             letters = zip(token.inner, [token, *token.inner], strict=False)
-            said += (
-                "".join(" " * (t.at > last.at + len(last.text)) + t.text for t, last in letters)
-                + " "
-            )
+            said += "".join(f" {t.text}" if t.at > a.at + 1 else t.text for t, a in letters) + " "
         else:
             said += spell([token])
     return said

@@ -18,6 +18,7 @@ _UNREAD = {
     r"\int": "an integral cannot be read",
     r"\partial": "a partial derivative cannot be read",
     r"\dot": "a derivative cannot be part of a formula",
+    "(words)": "words stand inside the formula",
     "=": "give the right-hand side alone",
     ",": "unexpected ',' (write decimals with a point)",
 }
@@ -35,13 +36,13 @@ def _quotient(above: Piece, below: Piece) -> Piece:
     return f"{_wrapped(above, PRODUCT)}/{_wrapped(below, POWER)}", PRODUCT
 
 
-def _in_one_line(tokens: Tokens) -> list[Token]:
+def in_one_line(tokens: Tokens) -> list[Token]:
     """Without breaks. A sign that ends a line and is repeated on the next counts once."""
     line: list[Token] = []
     broken = False
     for token in tokens:
         if token.is_environment and token.text.split()[1] in _STACKS:
-            line += _in_one_line(body(token))
+            line += in_one_line(body(token))
         elif token.text in _LAYOUT:
             broken = broken or token.text == "\\\\"
         else:
@@ -54,7 +55,7 @@ def _in_one_line(tokens: Tokens) -> list[Token]:
 
 class _Formula(Symbols):
     def __init__(self, tokens: Tokens, names: Vocabulary, depth: int) -> None:
-        super().__init__(_in_one_line(tokens), names)
+        super().__init__(in_one_line(tokens), names)
         self.depth = depth
 
     def part(self, tokens: Tokens) -> Piece:

@@ -56,7 +56,7 @@ def joined(head: str, parts: Iterable[str]) -> str:
 
 def label(tokens: Tokens) -> str:
     """A subscript, or a superscript that is no power, as part of a name."""
-    tokens = [token for token in ungrouped(tokens) if token.text not in UPRIGHT]
+    tokens = [token for token in ungrouped(tokens) if token.text not in (*UPRIGHT, r"\quad")]
     if re.search(r"\w[-+]\w", spell(tokens)):
         raise InputError(f"the subscript {spell(tokens)} is a formula: write out each case")
     return "".join(map(_label, tokens)).strip("_").replace("__", "_")

@@ -35,7 +35,7 @@ def left_side(tokens: Tokens) -> Change | None:
     """dS/dt, \\dot S or S'(t) in any dress, and also D^\\alpha S and S(t+1)."""
     if len(tokens) > 40:
         return None
-    opened = _opened([token for token in tokens if token.text != "&"])
+    opened = _opened([token for token in tokens if token.text not in ("&", r"\quad")])
     for shape in _quotient, _dotted, _primed, _operator, _next_step:
         if len(opened) > 1 and (change := shape(opened)):
             return change if change.state else None

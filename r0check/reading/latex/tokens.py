@@ -38,7 +38,7 @@ _INVISIBLE = {"\\ ", "\\\n", "\\\t"} | commands(
     " notag tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge rm it bf sf"
     " boldmath unboldmath thinspace medspace thickspace enspace negthinspace hfill allowbreak"
     " allowdisplaybreaks displaybreak noindent centering strut mathstrut relax protect xspace"
-    " hline qedhere newline smallskip medskip bigskip space nobreak"
+    " hline qedhere newline smallskip medskip bigskip space nobreak IEEEyesnumber IEEEnonumber"
 )
 _HIDE_ARGUMENT = commands(
     "label tag hspace vspace phantom hphantom vphantom color textcolor mspace noalign footnote cite"
@@ -56,7 +56,7 @@ _SYNONYMS = (
     | dict.fromkeys([r"\prime", "′", "’"], "'")
     | {r"\lbrace": r"\{", r"\rbrace": r"\}", r"\lbrack": "[", r"\rbrack": "]", r"\div": "/"}
     | {r"\lparen": "(", r"\rparen": ")", r"\qquad": r"\quad", r"\cr": "\\\\", r"\colon": ":"}
-    | {"∞": r"\infty", "∆": r"\Delta", "ℛ": "R", "ℜ": "R", r"\Re": "R", r"\%": "%"}
+    | {"∞": r"\infty", "∆": r"\Delta", "ℛ": r"\Re", "ℜ": r"\Re", r"\eqno": r"\quad", r"\%": "%"}
     | {letter: f"\\{name}" for letter, name in GREEK.items()}
     | {f"\\up{name}": f"\\{name}" for name in LETTERS}
     | {f"\\{v}{n}": f"\\{n}" for n in GREEK.values() if n.istitle() for v in ("var", "it")}
@@ -163,6 +163,10 @@ def _visible(tokens: list[Token]) -> list[Token]:
                 rest.pop()
         elif token.text in _HIDE_ARGUMENT:
             del rest[-2 if following == "*" else -1 :]
+            if token.text == r"\hspace":
+                shown.append(Token(r"\quad", token.at))
+        elif token.text == r"\Re":
+            shown += [Token(r"\mathfrak", token.at), Token("R", token.at)]
         elif token.text in (r"\underbrace", r"\overbrace") and following == "{":
             shown += rest.pop().inner
             if rest and rest[-1].text in ("_", "^"):

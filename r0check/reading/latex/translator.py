@@ -6,7 +6,7 @@ from typing import Any
 
 from r0check.errors import InputError, place
 from r0check.reading.latex.detect import PROSE, only_latex, texts
-from r0check.reading.latex.formula import formula
+from r0check.reading.latex.formula import formula, in_one_line
 from r0check.reading.latex.names import Vocabulary, loose
 from r0check.reading.latex.sides import left_side, matrix_rows
 from r0check.reading.latex.symbols import name_of
@@ -102,7 +102,7 @@ class Translator:
                 raise InputError(f"{str(error).rstrip('.')}:\n    {shown}") from None
 
     def formula(self, text: str) -> Any:
-        *left, tokens = split(self.tokens(text), "=")
+        *left, tokens = split(in_one_line(self.tokens(text)), "=")
         if len(left) > 1 or any(token.text in ("+", "-") for side in left for token in side):
             raise InputError("give the right-hand side alone")
         if rows := matrix_rows(tokens):
