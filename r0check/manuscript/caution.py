@@ -1,6 +1,6 @@
 """Keeps a misreading from becoming an accusation.
 
-A misreading does not agree by chance, so an agreement stands. A difference stands only if nothing
+A misreading seldom agrees by chance, so an agreement stands. A difference stands only if nothing
 was guessed, and if no other reading removes it.
 """
 

@@ -1,3 +1,0 @@
-from r0check.reading.latex import plain_tables
-
-__all__ = ["plain_tables"]
