@@ -252,6 +252,23 @@ def test_a_zero_between_groups_is_a_missing_link(verify, way):
 
 
 @WAYS
+def test_nobody_ages_out_of_the_last_group(verify, way):
+    text = toml(
+        ["I"],
+        {"a": 5},
+        equations={
+            "S[1]": "B - (g[1] + mu + b*I)*S[1]",
+            "S[a]": "g[a-1]*S[a-1] - (g[a] + mu + b*I)*S[a]",
+            "I": "b*I*sum(S[a], a) - r*I",
+        },
+        parameters={"B": 1, "mu": 0.1, "b": 0.1, "r": 0.5, "g": [0.3, 0, 0.2, 0.1, 0]},
+        published={"R0": "b*B/(mu*r)"},
+    )
+    assert verify(text, way)["verdict"] == "agrees"
+    assert verify(text.replace("0, 0.2, 0.1, 0]", "1, 0.2, 0.1, 0.1]"), way)["verdict"] == "differs"
+
+
+@WAYS
 def test_the_derived_formula_can_be_pasted_back(verify, way):
     formula = verify(sir(SEPARABLE), way)["r0"]["formula"]
     assert formula.count("sum(") == 2

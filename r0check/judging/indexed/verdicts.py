@@ -85,7 +85,9 @@ def _remarks(judgement: Judgement, model: Indexed) -> list[str]:
         f"{table} may have its indices, or its rows and columns, the wrong way round."
         for table, people in summarise(judgement.derived).transposed()
     ]
-    sparse = [f[0] for f, table in system.tables.items() if system.is_square(f) and not table.all()]
+    sparse = [
+        f[0] for f, table in system.tables.items() if system.links_groups(f) and not table.all()
+    ]
     if sparse and judgement.formula.verdict in CONVENTIONS:
         remarks.append(
             f"A 0 in {listing(sparse)} is taken as a missing link, so the verdict is for tables "

@@ -187,7 +187,7 @@ class ArrayGeneration(NextGeneration):
                 start = low if low > -math.inf else min(high, 0.5) - 1
                 width = high - low if high - low < math.inf else 1
                 stand_in = start + width * random.uniform(0.05, 0.95, shape)
-                kept = (table == 0) & system.is_square(family) | (not spread) & ~np.isnan(table)
+                kept = (table == 0) & system.links_groups(family) | (not spread) & ~np.isnan(table)
                 table = np.where(kept | (low < moved) & (moved < high), moved, stand_in)
             tables[family] = table
         return tables

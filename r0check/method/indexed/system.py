@@ -126,6 +126,7 @@ class System:
     tables: dict[Family, Array] = field(default_factory=dict)  # NaN for a cell without a value
     ranges: dict[Family, tuple[float, float]] = field(default_factory=dict)  # of tables
     linked: set[Family] = field(default_factory=set)  # tables that come from other files
+    stepped: set[Family] = field(default_factory=set)  # used as in g[a-1]
     before: dict[Family, Array] = field(default_factory=dict)  # the file's, of those that are set
 
     def labels(self, index: str) -> Groups:
@@ -153,8 +154,11 @@ class System:
         """Give other labels to an index, and to all that run over the same groups."""
         self.indices.update(dict.fromkeys(self.twins(index), labels))
 
+    def links_groups(self, family: Family) -> bool:
+        """As contacts do, and rates of ageing. A 0 in such a table says that there is no link."""
+        return self.is_square(family) or family in self.stepped
+
     def is_square(self, family: Family) -> bool:
-        """Whether a table links groups to each other. Its zeros then say that there is no link."""
         groups = self.groups(family)
         return len(groups) == 2 and groups[0] is groups[1]
 
@@ -169,7 +173,7 @@ class Cells:
 
     system: System
     kept: dict[str, list[int]]  # the groups of each index
-    unlinked: set[str] = field(default_factory=set)  # the zeros of square tables
+    unlinked: set[str] = field(default_factory=set)  # the zeros of tables that link groups
 
     @classmethod
     def whole(cls, system: System) -> "Cells":

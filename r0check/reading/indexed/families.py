@@ -63,6 +63,8 @@ class Families:
         for axis, (index, step) in enumerate(ref.subscripts):
             if index:
                 self.longest_step = max(self.longest_step, abs(step))
+                if step:
+                    self.system.stepped.add(ref.family)
                 first = self._axes[ref.family].setdefault(axis, index)
                 self._same_groups(first, index, f"{ref} has a wrong index")
         if not all(subscript.base for subscript in ref.subscripts):

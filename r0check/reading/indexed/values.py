@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from r0check.reading.tables import read_linked
 from r0check.reading.tables.labels import most_telling
 
 MAX_CELLS = 10_000_000
+Cell = tuple[int, ...]
 ANY: Bounds = (None, None)
 POSITIVE: Bounds = (Fraction(0), None)
 
@@ -106,8 +108,9 @@ class Values:
             before = self.system.before.get(family, table)
             typed = self.typed_before.get(family, self.typed[family])
             for name, cell in named.items():
-                if table[cell] == before[cell] == 0 and self.system.is_square(family):
-                    cell = cell if len(named) == table.size else _strongest_like(table, *cell)
+                if table[cell] == before[cell] == 0 and self.system.links_groups(family):
+                    if len(named) < table.size:
+                        cell = _strongest_like(table, cell, self.system.is_square(family))
                     if table[cell] == 0:
                         cells.unlinked.add(name)
                         continue
@@ -122,9 +125,20 @@ def _text(table: NDArray[np.float64], typed: NDArray[Any], cell: tuple[Any, ...]
     return repr(float(table[cell])).removesuffix(".0") if typed[cell] is None else typed[cell]
 
 
-def _strongest_like(table: NDArray[np.float64], i: int, j: int) -> tuple[int, ...]:
-    """A few groups stand for all, so they are linked if any are on their side of the diagonal."""
-    side = np.sign(np.subtract.outer(*map(np.arange, table.shape))) == np.sign(i - j)
+def _strongest_like(table: NDArray[np.float64], cell: Cell, is_square: bool) -> Cell:
+    """A few groups stand for all, so they are linked if any like them are.
+
+    Cells are alike on one side of a diagonal, and along a chain up to its last group.
+    """
+    places: list[Any] = list(np.indices(table.shape, sparse=True))
+    if is_square:
+        side = np.sign(places[0] - places[1]) == np.sign(cell[0] - cell[1])
+    else:
+        ends = [
+            (axis == n - 1) == (k == n - 1)
+            for axis, k, n in zip(places, cell, table.shape, strict=True)
+        ]
+        side = reduce(np.logical_and, ends)
     strength = np.where(side, np.nan_to_num(np.abs(table)), -1)
     return tuple(map(int, np.unravel_index(strength.argmax(), table.shape)))
 
