@@ -275,3 +275,18 @@ def test_a_long_delayed_loss_does_break_the_threshold(paper):
         for tau in (0.2, 3)
     ]
     assert sizes[0] < 1e-9 < sizes[1]
+
+
+def test_a_chain_of_new_values_leaves_no_step_size_in_R0(check):
+    steps = {
+        '"S(t+1)"': "(S + h*A)/(1 + h*(b*I + mu))",
+        '"E(t+1)"': "(E + h*b*S(t+1)*I)/(1 + h*(mu + s))",
+        '"I(t+1)"': "(I + h*s*E(t+1))/(1 + h*(mu + g))",
+    }
+    text = toml("E I", steps, parameters="h = 1; A = 2; mu = 0.02; b = 0.004; g = 0.1; s = 0.3")
+    assert check(text)["r0"]["value"] == pytest.approx(3.125)
+
+
+def test_pi_in_a_seasonal_formula_is_the_number(check):
+    text = toml("I", "I = b*Max(0, sin(2*pi*t/365))*I*(1 - I) - g*I", "b/(pi*g)")
+    assert check(text + "[parameters]\nb = 0.3\ng = 0.1")["verdict"] == "agrees"

@@ -14,6 +14,7 @@ from r0check.algebra.proof import proves_equal
 from r0check.errors import InputError, listing
 from r0check.judging.branches import Branches
 from r0check.judging.sampling import Sampler
+from r0check.method import thresholds
 from r0check.method.points import bounds
 
 PLAIN_GAP = 1e-3  # relative: one that shows in a calculator's digits
@@ -69,6 +70,7 @@ def _clearest(derived: Expr, printed: Expr, sampler: Sampler) -> Point:
         point = sampler.points(most)[-1]
         if sampler.same(derived, printed, point) is False:
             inside = all(point.values[name] or name in sampler.model.ranges for name in names)
+            inside = inside and not thresholds.failures(sampler.derived, point)
             gaps.append((inside, relative_gap(derived, printed, point), point))
             if inside and gaps[-1][1] > PLAIN_GAP:
                 return point

@@ -138,7 +138,7 @@ def _mends(
             yield 7, say("{} has a stray factor {}", node, factor), node / factor
     if inside != "add":
         for sign in 1, -1:
-            for e in known((needed - now) * sign):
+            for e in (e for e in known((needed - now) * sign) if e != node):
                 yield 5, say("a term {} is missing from {}", e * sign, node), node + e * sign
 
 

@@ -140,7 +140,7 @@ def _wholes(pairs: Pairs, sampler: Sampler) -> Iterator[list[Expr]]:
 
 
 def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
-    """What the print leaves out, if it is 0 in the table, called u, or only hinders infection."""
+    """What is 0 in the table, or is not printed and is called u or only hinders infection."""
     derived, point = sampler.derived, sampler.generic
     values = derived.model.values
     printed = set(ex.symbols(*(b for _, b in pairs)))
@@ -153,7 +153,8 @@ def _controls(pairs: Pairs, sampler: Sampler) -> list[_Guess]:
         hinders = slopes.get(name, 0) < 0 and name not in exits and values.get(name, 0) <= 1
         return hinders and 0 < point.moved({name: 0}).float(infection) < math.inf
 
-    absent = [name for name in ex.symbols(*(a for a, _ in pairs)) if name not in printed]
+    names = ex.symbols(*(e for pair in pairs for e in pair))
+    absent = [name for name in names if name not in printed or values.get(name) == 0]
     symbols = [ex.symbol(name) for name in absent[:20] if is_control(name)]
     return [_Guess(Relation(u, ZERO), u, ZERO) for u in symbols]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.algebra.printing import brief
 from r0check.errors import InputError
@@ -38,6 +39,8 @@ def judge_cells(model: Model, published: Published) -> Judgement:
     model = with_infected(replace(model, infected=listed or []))
     model, fix = fix_exponents(model, _counts(model, published.R0))
     published = published.substituted(fix)
+    if model.period and "pi" not in [*model.parameters, *model.values]:  # as in the seasons
+        published = published.substituted(ex.substitution({ex.symbol("pi"): ex.PI}))
     derived = NextGeneration(with_printed_state(model, published))
     judgement = Judgement(derived, published, choose_layout(published, derived))
     if not model.new_infections:

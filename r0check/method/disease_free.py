@@ -108,7 +108,7 @@ def _solve(model: Model, block: dict[str, Expr], point: Point, found: DiseaseFre
     if len(candidates) > 1:
         chosen = _choose(model, block, candidates)
         found.rejected += [other for other in candidates if other is not chosen]
-        stable = "" if model.discrete else " and stable"  # a map's stability is tested apart
+        stable = "" if model.written else " and stable"  # a step or a lag can unsettle it
         found.notes.append(
             f"Without infection there are {len(candidates)} equilibria of {listing(block)}. "
             f"The one taken is non-negative{stable}, with the most populations present."

@@ -112,14 +112,20 @@ def _as_map(model: Model) -> Model:
         "a step (Allen and van den Driessche 2008). V stands for I - T."
     )
 
+    plain: dict[Expr, Expr] = {}  # the new values, with their own steps made explicit
+
     def explicit(e: Expr) -> Expr:
         """In β S(t+1) I, the new S is the old one to first order. Kept so, it shows as contact."""
         if not new:
             return e
-        now, alone = ex.substitution(dict.fromkeys(new, ONE)), ex.substitution(new)
+        now, alone = ex.substitution(dict.fromkeys(new, ONE)), ex.substitution(plain)
         return ex.add(*(term if now(term).dynamic else alone(term) for term in by_lag(e)))
 
-    changes = undelayed({name: explicit(e) - ex.state(name) for name, e in model.equations.items()})
+    shown: dict[Expr, Expr] = {}
+    for (name,) in components(needs):
+        plain |= {node: ex.substitution(shown)(node.args[0]) for node in ahead[name]}
+        shown[ex.state(name)] = explicit(model.equations[name])
+    changes = undelayed({name: shown[ex.state(name)] - ex.state(name) for name in steps})
     new_infections = _each(explicit, model.new_infections)
     return replace(
         model, equations=changes, written=steps, discrete=True, new_infections=new_infections
