@@ -5,6 +5,7 @@ from random import Random
 
 import numpy as np
 import pytest
+from models import toml
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, newton
 from scipy.special import erfcx
