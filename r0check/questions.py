@@ -1,13 +1,14 @@
 """What a modeller asks of R0 once it is derived. Each answer loads only when it is asked for."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from r0check.errors import place
+from r0check.errors import InputError, place
 from r0check.method.derivation import NextGeneration
+from r0check.method.indexed.system import Indexed
+from r0check.method.model import Model
 from r0check.reading.parameters import read_value
 from r0check.reading.spelling import Names, plain
 
@@ -30,9 +31,20 @@ def solved_for(derived: NextGeneration, word: str, target: Any) -> "Solved":
     names = Names([*derived.model.parameters, *derived.model.definitions], [])
     with place("the target"):
         value, _ = read_value(target, names, (None, None))
-    cell = re.sub(r"\[|,\s*", "_", plain(word).strip()).removesuffix("]")  # gamma[2] is gamma_2
     with place(f"cannot solve for {word}"):
-        return solve(derived, names.respelled(cell), Fraction(value))
+        name = plain(word).strip()
+        return solve(derived, names.respelled(_cell(derived.model, name) or name), Fraction(value))
+
+
+def _cell(model: Model, word: str) -> str | None:
+    """The one cell of a table that a word such as gamma[2] means."""
+    if not isinstance(model, Indexed) or word in model.parameters:
+        return None
+    cells = model.cells.matching(word)
+    if len(cells) > 1 or (cells and not model.equations):
+        choice = "Choose one cell, as in x[1], or write" if model.equations else "Write"
+        raise InputError(f"it is a table. {choice} a factor in front of it, and solve for that.")
+    return cells[0] if cells else None
 
 
 def uncertainty_of(

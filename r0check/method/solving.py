@@ -15,12 +15,11 @@ from r0check.algebra.expression import Expr
 from r0check.algebra.graph import components
 from r0check.algebra.polynomial import length, positives_first, tidy
 from r0check.algebra.proof import branches
-from r0check.errors import InputError, OverBudget, listing
+from r0check.errors import InputError, OverBudget, listing, suggestion
 from r0check.method.assumptions import Assumptions
 from r0check.method.derivation import NextGeneration
 from r0check.method.equilibria import solutions
 from r0check.method.linear import dense
-from r0check.method.names import parameter_hint
 from r0check.method.points import bounds, scattered
 from r0check.method.spectral import Array
 from r0check.method.vectors import Vectors
@@ -78,7 +77,7 @@ def _check(derived: NextGeneration, name: str) -> None:
         raise InputError(f"{name} is a state, which the equations settle. Choose a parameter.")
     if name in model.values:
         raise InputError(f"{name} has a value, but is no variable of the equations.")
-    raise InputError(f"no such parameter.{parameter_hint(name, known)}")
+    raise InputError(f"no such parameter.{suggestion(name, known)}")
 
 
 def _formulas(derived: NextGeneration, name: str, target: Expr) -> Iterator[Expr]:

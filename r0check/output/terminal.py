@@ -184,7 +184,7 @@ def _drivers(index: str, groups: list[dict[str, Any]]) -> list[str]:
         f"{g['label']}: {g['share_of_r0']:.1%} of R0, {g['share_of_cases']:.1%} of cases"
         for g in ranked
     ]
-    return list(_list(f"Groups by {index}", shares))
+    return list(_list(f"Into group {index}", shares))
 
 
 def _list(label: str, items: list[str], most: int = MOST) -> Iterator[str]:

@@ -8,7 +8,6 @@ from r0check.algebra import expression as ex
 from r0check.algebra.expression import Expr
 from r0check.errors import InputError, place, suggestion
 from r0check.method.model import Model
-from r0check.method.names import parameter_hint
 from r0check.published import Entry
 from r0check.reading.formula import exact
 from r0check.reading.spelling import NUMBER, WORD, Names, bare, plain
@@ -96,7 +95,7 @@ class Beside:
                 "move it to [parameters]."
             )
         if name not in known:
-            raise InputError(f"{name} is not a parameter.{parameter_hint(name, known)}")
+            raise InputError(f"{name} is not a parameter.{suggestion(name, known)}")
         return name
 
     def _formula(self, where: str, text: Any) -> Expr:
