@@ -132,7 +132,8 @@ def steps(derived: NextGeneration) -> str:
         K,
         "### Its spectral radius",
         "Where it can be, $K$ is first reduced to a smaller matrix with the same non-zero "
-        "eigenvalues." * (len(derived.states_at_infection) > 2),
+        "eigenvalues. The entries of that need not be those of $K$."
+        * (len(derived.states_at_infection) > 2),
         *_radius(derived),
     )
 

@@ -173,7 +173,10 @@ def _matrix(matrix: dict[str, Any] | None) -> Iterable[str]:
         return []
     n = len(matrix["states"])
     rows = [" ".join(f"{x or 0:9.4g}" for x in row) for row in matrix["values"] or []]
-    about = f"R0 is the spectral radius of this {n}×{n} matrix, which --json gives in full"
+    about = (
+        f"R0 is the spectral radius of this {n}×{n} matrix, which --json gives in full. It has the "
+        "non-zero eigenvalues of K, but its entries need not be K's."
+    )
     return [*_wrap("  matrix", about), *(" " * 16 + row for row in rows if n <= MOST)]
 
 

@@ -47,6 +47,8 @@ def findings(judgement: Judgement) -> Iterator[Finding]:
         yield Finding(DOUBT, "The equations do not balance.", " ".join(dict.fromkeys(words)))
     if judgement.formula.verdict == "differs":
         yield _formula(judgement)
+    elif caveat := judgement.formula.caveat:
+        yield Finding(DOUBT, "The split is unusual.", caveat)
     yield from map(_statement, differing(judgement))
     for assumption, why in judgement.failures[:MOST_IMBALANCES]:
         yield Finding(DOUBT, f"Assumption {assumption} fails:", why)

@@ -60,6 +60,7 @@ def _formula(judgement: Judgement) -> Iterator[str]:
     elif formula.verdict == "agrees":
         how = "algebraically" if formula.proof == "symbolic" else "at every point that I tried"
         yield f"The published formula equals my result {how}."
+        yield formula.caveat
     else:
         yield formula.explanation or ""
     if formula.verdict == "differs":

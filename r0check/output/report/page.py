@@ -118,9 +118,11 @@ class _Report:
         )
 
     def _finding(self, finding: Finding) -> str:
+        due = "as the equations stand" if self.judgement.imbalances else "should be"
+        pairs = "".join(_pair(pair, due) for pair in finding.pairs)
         return (
             f"<li class={finding.grade}><p><b>{_inline(finding.title)}</b> "
-            f"{self.words(finding.words)}</p>{''.join(map(_pair, finding.pairs))}"
+            f"{self.words(finding.words)}</p>{pairs}"
             f"{_html(finding.more)}</li>"
         )
 
@@ -182,6 +184,7 @@ class _Report:
         if not latex and not judgement.model.period:
             latex = r"\mathcal{R}_0 = \rho(FV^{-1})"
         which = "corrected formula" if judgement.formula.verdict == "differs" else "formula"
+        which = "formula, as the equations stand," if judgement.imbalances else which
         parts = [f"<blockquote>{html.escape(letter.paragraph(judgement))}</blockquote>"]
         if latex:
             parts.append(f"<p class=note>The {which} in LaTeX:</p><pre>{html.escape(latex)}</pre>")
@@ -239,9 +242,9 @@ def _code(text: str) -> str:
     return f"<code>{html.escape(text)}</code>"
 
 
-def _pair(pair: Pair) -> str:
+def _pair(pair: Pair, due: str) -> str:
     label = f"<span class=entry>{_inline(pair.label)}</span>" if pair.label else ""
     return (
         f"<div class=pair>{label}<div><small>printed</small> {_inline(pair.printed)}</div>"
-        f"<div><small>should be</small> {_inline(pair.due)}</div></div>"
+        f"<div><small>{due}</small> {_inline(pair.due)}</div></div>"
     )
