@@ -173,8 +173,8 @@ def typeset(
 @precise()
 def supplement(path: str) -> Any:
     """A model file's derivation as a notebook that has not been run."""
-    from r0check.output.indexed_notebook import indexed_notebook
-    from r0check.output.indexed_sections import has_blocks
+    from r0check.output.indexed.notebook import indexed_notebook
+    from r0check.output.indexed.sections import has_blocks
     from r0check.output.notebook import notebook
 
     source = open_source(path, {})

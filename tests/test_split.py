@@ -1,5 +1,6 @@
 """Which terms are new infections: by the equations, and where those leave it open by the print."""
 
+import numpy as np
 import pytest
 from models import SEIR_R0, case, seir, toml
 
@@ -123,3 +124,17 @@ def test_a_setting_neither_accuses_nor_hides_a_wrong_value(check):
         check(case("value_after_set").replace("2.597", "3.597"), "--set", "beta=0.0006")["exit"]
         == 1
     )
+
+
+@pytest.mark.parametrize("n", [3, 12])
+def test_travel_with_minus_the_outflow_on_its_diagonal(check, n):
+    random = np.random.default_rng(n)
+    M, b = random.uniform(0, 0.1, (n, n)).round(3), random.uniform(0.1, 0.5, n).round(3)
+    M = (M - np.diag(M.sum(axis=0))).round(3)
+    result = check(f"""infected = ["I"]
+        indices = {{ i = {n}, j = "i" }}
+        equations = {{ "I[i]" = "b[i]*I[i]*(1 - I[i]) - g*I[i] + sum(M[i,j]*I[j], j)" }}
+        parameters = {{ g = 0.2, b = {b.tolist()}, M = {M.tolist()} }}
+        ranges = {{ M = [-inf, inf] }}""")
+    R0 = max(abs(np.linalg.eigvals(np.diag(b) @ np.linalg.inv(0.2 * np.eye(n) - M))))
+    assert result["r0"]["value"] == pytest.approx(R0) and result["imbalances"] == []

@@ -54,7 +54,8 @@ class Balance:
         net = total(term for flow in [*gains, *losses] for term in flow.terms.items())
         if not gains or not net:
             return []
-        if not any(base.op == "add" for product in net for base in powers(product)):
+        entangled = any(base.op == "add" for product in net for base in powers(product))
+        if not (entangled or any(loss.is_outflow_by_value for loss in losses)):
             if over := [product for product, x in net.items() if x > 0 and _left(net, product) > 0]:
                 return [f for f in gains if any(divides(k, p) for k in f.terms for p in over)]
         elif lone := [f for f in gains if not any(is_share(f, loss) for loss in losses)]:

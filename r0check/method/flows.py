@@ -33,6 +33,11 @@ class Flow:
         return self.rate * self.shape
 
     @cached_property
+    def is_outflow_by_value(self) -> bool:
+        """A loss only through a negative value, as on the diagonal of a matrix of travel rates."""
+        return not self.gain and sign_of(self.root) > 0
+
+    @cached_property
     def carriers(self) -> list[str]:
         return carriers(self.shape)
 
@@ -65,7 +70,11 @@ def is_share(flow: Flow, loss: Flow) -> bool:
 
     Parameters in a sum below the line cannot be told apart by rate, so there any one will do.
     """
-    return is_multiple(flow.root, loss.root) or bool(_entangled(loss.root) & _parameters(flow.root))
+    return (
+        loss.is_outflow_by_value
+        or is_multiple(flow.root, loss.root)
+        or bool(_entangled(loss.root) & _parameters(flow.root))
+    )
 
 
 def _entangled(term: Expr) -> set[str]:

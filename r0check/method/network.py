@@ -79,7 +79,9 @@ class Network:
     def _is_gain(self, state: str, shape: Expr, root: Expr) -> bool:
         """By its sign, or else by its value, or else by who is in it."""
         if sign := sign_of(root * shape):
-            return sign > 0
+            signed = (base for base, n in powers(root).items() if base.op == "symbol" and n % 2)
+            negative = sum(self.model.values.get(base.data, 0) < 0 for base in signed)
+            return (sign > 0) == (negative % 2 == 0)
         if sign_of(shape) and all(name in self.model.values for name in ex.symbols(root)):
             return self.point.float(root) * sign_of(shape) > 0
         names = carriers(shape)

@@ -40,7 +40,7 @@ def read_source(path: Path, data: bytes, settings: Mapping[str, Any]) -> tuple[M
     if transcription is None:
         tables = parse_toml(decode(data))
         if "indices" in tables:
-            from r0check.reading.indexed_file import read_indexed
+            from r0check.reading.indexed.file import read_indexed
 
             return read_indexed(tables, settings, path.parent)
         return read_model(tables, settings)

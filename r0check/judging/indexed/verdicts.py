@@ -10,7 +10,8 @@ from r0check.judging.choice import in_words
 from r0check.judging.imbalances import Imbalance
 from r0check.judging.indexed.in_arrays import judge_in_arrays
 from r0check.judging.indexed.wrong_index import in_formula, in_matrix
-from r0check.judging.verification import Judgement, judge_cells
+from r0check.judging.judgement import Judgement
+from r0check.judging.plain import judge_cells
 from r0check.method.indexed.folding import Folding
 from r0check.method.indexed.large import InArrays
 from r0check.method.indexed.summary import summarise

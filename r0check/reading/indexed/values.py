@@ -64,11 +64,6 @@ class Values:
         self.system.tables[family][part] = numbers
         self.typed[family][(*part, ...)] = typed
         self._check(family, bounds)
-        if self.system.is_square(family) and (self.system.tables[family].diagonal() < 0).any():
-            self.notes.append(
-                f"{key.name} is negative on its diagonal. If that is minus the outflow, write the "
-                "inflow and the outflow as two sums over j != i, so that they count as transitions."
-            )
 
     def _number(self, given: Any) -> float:
         if type(given) in (int, float, Decimal) and Decimal(given).is_finite():
