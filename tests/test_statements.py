@@ -206,3 +206,13 @@ def test_a_definition_means_the_disease_free_state_where_only_that_fits(check):
     ]:
         result = check(paper("sir", "endemic", printed, definitions=definitions))
         assert result["statements"][0]["verdict"] == "agrees"
+
+
+@pytest.mark.parametrize(
+    ("R", "verdict"), [("(N - S)/(1 + w*tau)", "agrees"), ("N - S", "differs")]
+)
+def test_the_total_holds_those_in_a_fixed_infectious_period(check, R, verdict):
+    left = "b*S(t - tau)*I(t - tau)/N"
+    equations = f"S = w*R - b*S*I/N; I = b*S*I/N - {left}; R = {left} - w*R"
+    tables = {"disease_free": "S = N", "published.endemic": f"S = N/R0; I = w*tau*R; R = {R}"}
+    assert check(toml("I", equations, **tables))["statements"][0]["verdict"] == verdict

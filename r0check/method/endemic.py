@@ -8,6 +8,7 @@ import numpy as np
 from r0check.algebra import expression as ex
 from r0check.algebra.evaluate import Point
 from r0check.algebra.expression import Expr
+from r0check.method.delays import with_past_states
 from r0check.method.model import Model
 from r0check.method.spectral import Array
 from r0check.method.vectors import Equations
@@ -42,8 +43,12 @@ class Endemic:
 
     def _totals(self) -> list[Expr]:
         """Each weighted sum of states that never changes, less its value without infection."""
-        rates = self.equations([self.model.equations[name] for name in self.states])
-        samples = rates(self.random.uniform(0.5, 2, (2 * len(self.states), len(self.states))))
+        model = self.model
+        # A total must hold whatever the past was, so each earlier value varies on its own.
+        written, past = with_past_states({} if model.discrete else model.written)
+        roots, names = [(written or model.equations)[n] for n in self.states], [*self.states, *past]
+        rates = Equations(roots, names, self.point.values, {})
+        samples = rates(self.random.uniform(0.5, 2, (2 * len(self.states), len(names))))
         if not np.isfinite(samples).all():
             return []
         size = np.abs(samples).max(axis=0) + 1e-300
