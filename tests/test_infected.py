@@ -17,6 +17,10 @@ SIR = "S = L - b*S*I - m*S; I = b*S*I - g*I; "
 CELLS = "T = s - d*T - b*T*V; I = b*T*V - a*I - p*I*Z; V = k*I - c*V - b*T*V; "
 
 FOUND = {
+    "a rate of contact that is a difference": (
+        "E I",
+        "S = A - (m - c)*S*I/N - (c + u)*S; E = (m - c)*S*I/N - (d + u)*E; I = d*E - (b + u)*I",
+    ),
     "immune cells that multiply": ("I V", CELLS + "Z = q*I*Z - u*Z"),
     "immune cells that are recruited": ("I V", CELLS + "Z = q*I - u*Z"),
     "a pathogen that grows in water": (

@@ -269,3 +269,85 @@ def test_macros_and_inputs_keep_their_lines(verify, tmp_path):
         "parts/model.tex, line 4",
         "line 4",
     ]
+
+
+@pytest.mark.parametrize(
+    ("sentence", "if_wrong"),
+    [
+        (r"The threshold $$\sigma = @$$ is the basic reproduction number.", 1),
+        (r"The basic reproduction number is $\tilde{R}_0 = @$.", 1),
+        (r"Sehingga diperoleh $$R_{01} = @$$", 1),
+        (r"The expression for $R_0$ is: \begin{equation*} @ \end{equation*}", 1),
+        (r"So \ensuremath{\mathcal{R}_0}\xspace $= @$.", 1),
+        (r"The disease dies out if $$@ < 1.$$", 2),
+        (r"The eigenvalues are $0$ and $@$.", 2),
+    ],
+)
+def test_a_formula_under_another_name_is_not_missed(verify, sentence, if_wrong):
+    right, wrong = r"\frac{\beta\Lambda}{\mu(\gamma + \mu)}", r"\frac{\beta\Lambda}{\mu\gamma}"
+    assert verify(SIR + sentence.replace("@", right))["verdict"] == "agrees"
+    assert verify(SIR + sentence.replace("@", wrong))["exit"] == if_wrong
+
+
+STRAINS = r"""$$S' = A - aSI - bSJ - dS, \quad I' = aSI - gI, \quad J' = bSJ - hJ$$
+The basic reproduction number of one strain is $R_{01} = \frac{aA}{dg}$"""
+
+
+@pytest.mark.parametrize(
+    ("source", "code"),
+    [
+        (STRAINS + r", and of the other $R_{02} = \frac{bA}{dh}$.", 0),
+        (STRAINS + r", and of the other $R_{02} = \frac{bA}{dg}$.", 2),
+        (STRAINS, 2),
+        (STRAINS.replace("of one strain", "of the HIV-only model").replace("{01}", "0"), 2),
+        (SIR + r"$R_0 = \beta\Lambda/\mu$ times the infectious period.", 2),
+        (SIR + r"The birth rate equals the death rate. $R_0 = \beta/(\gamma + \mu)$.", 2),
+    ],
+)
+def test_a_part_of_r0_is_not_held_against_the_paper(verify, source, code):
+    assert verify(source)["exit"] == code
+
+
+def test_an_equilibrium_is_not_taken_for_the_formula(verify):
+    states = r"$(\Lambda/\mu, 0, 0)$, $I^* = \frac{\Lambda}{\gamma + \mu} - \frac{\mu}{\beta}$, "
+    result = verify(SIR + states + r"$\beta^* = \mu(\gamma + \mu)/\Lambda$.")
+    assert result["exit"] == 0 and "No formula for R0" in result["said"]
+
+
+@pytest.mark.parametrize(("share", "code"), [(r"\frac{\mu}{\mu + v}", 0), (r"(1 - v)", 1)])
+def test_r0_inside_a_control_number_is_not_the_recovered(verify, share, code):
+    assert verify(VACCINE + RIGHT + f"Con vacuna, $R_v = {share} R_0$.")["exit"] == code
+
+
+@pytest.mark.parametrize(
+    "row", [r"$$\partial_t @ = # \IEEEyessubnumber$$", r"$\frac{d@}{dt}$ = & $#$ \\"]
+)
+def test_more_ways_to_write_an_equation(verify, row):
+    rates = {"S": r"\Lambda - \beta SI - \mu S", "I": r"\beta SI - (\gamma + \mu) I"}
+    rows = [row.replace("@", state).replace("#", rate) for state, rate in rates.items()]
+    assert verify("\n".join(rows) + "\n\nSo " + RIGHT)["verdict"] == "agrees"
+
+
+@pytest.mark.parametrize(
+    ("item", "value"),
+    [
+        (r"$\gamma$: recovery rate (0.08 per day)", 5),
+        (r"recovery rate ($\gamma$): $8 \times 10^{-2}$;", 5),
+        (r"$\gamma$: recovery rate (14 days)", None),
+        (r"$\gamma$: recovery rate, 0.08 to 0.2", None),
+        (r"$\gamma$: recovery rate, see Table 2", None),
+        (r"$\gamma$: recovery rate (Smith, 2020)", None),
+    ],
+)
+def test_values_in_a_list(verify, item, value):
+    others = r"\item $\Lambda = 10$ \item $\beta$, contacts: 0.001 \item $\mu$: deaths, 0.02."
+    result = verify(SIR + RIGHT + rf"\begin{{itemize}} \item {item} {others} \end{{itemize}}")
+    assert result["r0"]["value"] == (value and pytest.approx(value))
+
+
+@pytest.mark.parametrize(("loss", "verdict"), [(r"(\gamma + \mu)", "agrees"), (r"\mu", "differs")])
+def test_columns_of_rates(verify, loss, verdict):
+    source = rf"""$$S' = \Lambda - \beta SI - \mu S, E' = \beta SI - kE, I' = kE - (\gamma + \mu)I$$
+    $$\mathcal F(x) = \begin{{pmatrix}} 0 \\ \beta SI \end{{pmatrix}}, \quad
+    \mathcal V(x) = \begin{{pmatrix}} {loss} I - kE \\ kE \end{{pmatrix}}$$"""
+    assert verify(source + RIGHT)["printed"] == {"F": "agrees", "V": verdict}

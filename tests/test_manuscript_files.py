@@ -42,7 +42,7 @@ def test_an_equation_that_is_a_picture_is_named(verify, tmp_path):
 def test_word_without_pandoc_says_what_to_install(verify, tmp_path, monkeypatch):
     zipfile.ZipFile(tmp_path / "paper.docx", "w").close()
     monkeypatch.setitem(sys.modules, "pypandoc", None)
-    assert "r0-derivations[word]" in verify(tmp_path / "paper.docx")["error"]
+    assert "pip install pypandoc_binary" in verify(tmp_path / "paper.docx")["error"]
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from r0check.manuscript.model.assembly import Assembly
 from r0check.manuscript.model.glossary import Glossary
 from r0check.manuscript.model.threshold import Formula, find_formulas
 from r0check.manuscript.model.version import Version
-from r0check.manuscript.written.cues import FRACTIONS, RESCALED, SPECIAL_CASE
+from r0check.manuscript.written.cues import FRACTIONS, GOES_ON, PART, RESCALED, SPECIAL_CASE
 from r0check.manuscript.written.document import loosely, names_in
 
 
@@ -29,7 +29,7 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
     if guesses:
         yield f"{differs}, but the reading is in doubt. {' '.join(guesses[:3])}"
     words = formula.statement.before[-250:]
-    case = re.search(f"(?i)(?:{SPECIAL_CASE})[^.]{{0,60}}", words)
+    case = re.search(f"(?i)(?:{SPECIAL_CASE}|{PART})[^.]{{0,60}}", words)
     if case and set(symbols(judgement.derived.R0)) - set(symbols(judgement.formula.printed)):
         yield f'{differs}, but it may be for a special case: the text says "{case[0].strip()}".'
     for relation in map(str, judgement.formula.holds_if):
@@ -37,6 +37,8 @@ def questions(version: Version, assembly: Assembly, guesses: list[str]) -> Itera
             yield f"{differs}, but it is if {relation}. Does {where} assume that?"
     if _holds_for_fractions(judgement, glossary):
         yield f"{differs}, but it is if the population is 1. Are the states fractions?"
+    if re.match(GOES_ON, formula.statement.after):
+        yield f"{differs}, but it seems to go on in words."
     if formula.statement.says(RESCALED):
         yield f"{differs}, but its symbols may be rescaled ones."
     if empty := _empty_states(formula, judgement):

@@ -190,7 +190,7 @@ class _Search(System):
 
     def is_infected_by_others(self, siphon: States) -> bool:
         """Whether a siphon lives off nothing else, while another state multiplies on it."""
-        if self.hosts(self.states - siphon, siphon):
+        if self.hosts(self.states - siphon, siphon) or self.converts(siphon, NOTHING):
             return False
         readers = {r for name in siphon for r in self.readers[name]} - siphon
         return any(self.hosts(siphon, frozenset([name])) for name in readers)

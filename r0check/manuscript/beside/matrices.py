@@ -31,9 +31,14 @@ class Matrices:
 
 
 def find_matrices(glossary: Glossary, near: Statement) -> Matrices:
-    """Of each kind, the one nearest to the formula, if it is square and all its names are known."""
+    """Of each kind, the one nearest to the formula, if all its names are known.
+
+    The columns of rates count where no square matrix is printed.
+    """
     matrices, seen = Matrices(), set()
-    for key, statement, rows in sorted(_printed(glossary), key=lambda m: abs(m[1].at - near.at)):
+    printed = sorted(_printed(glossary), key=lambda m: abs(m[1].at - near.at))
+    square = [matrix for matrix in printed if len(matrix[2][0]) > 1]
+    for key, statement, rows in square or printed:
         if key in seen:
             continue
         seen.add(key)
@@ -45,7 +50,7 @@ def find_matrices(glossary: Glossary, near: Statement) -> Matrices:
         except InputError as error:
             matrices.notes.append(f"{key} in {statement.place} is not judged: {error}.")
             continue
-        if key == "V" and all(row[i].startswith("-") for i, row in enumerate(cells)):
+        if square and key == "V" and all(row[i].startswith("-") for i, row in enumerate(cells)):
             key = "Sigma"
         matrices.entries[key] = Entry(cells, statement.place)
         matrices.meaning.include(meaning)
@@ -75,9 +80,13 @@ def _printed(glossary: Glossary) -> Iterator[tuple[str, Statement, list[list[Tok
     for statement in glossary.document.statements:
         if len(statement.sides[0]) > 20 or not (rows := matrix_rows(statement.sides[-1])):
             continue
-        names = (re.sub(r"\\math[a-z]+|\*", "", spell(side[:20])) for side in statement.sides[:-1])
+        names = (
+            re.sub(r"\\math[a-z]+|\*|\([xX]\)", "", spell(side[:20]))
+            for side in statement.sides[:-1]
+        )
         key = next((_KEYS[name] for name in names if name in _KEYS), None)
-        if key and 1 < len(rows) <= MAX_ROWS and all(len(row) == len(rows) for row in rows):
+        shapes = [{len(rows)}, {1}] if key in ("F", "V") else [{len(rows)}]
+        if key and 1 < len(rows) <= MAX_ROWS and set(map(len, rows)) in shapes:
             yield key, statement, rows
 
 
@@ -109,11 +118,21 @@ def find_order(
         s: point.float(linearise(model.equations[s], derived.at, model.ranges).get(s, ZERO))
         for s in empty
     }
-    fitting = []
-    for i, row in enumerate(V):
-        loss, gain = (point.float(derived.at(r[i] or ZERO)) if r else 0 for r in (row, F and F[i]))
-        rates = gain - sign * loss, -sign * loss
-        fitting.append([s for s in empty if any(abs(own[s] - r) < 1e-9 * abs(r) for r in rates)])
+
+    def diagonal(rows: Entries | None, i: int, state: str) -> float:
+        if not rows:
+            return 0
+        if len(rows[i]) == 1:
+            slopes = linearise(rows[i][0] or ZERO, derived.at, model.ranges)
+            return point.float(slopes.get(state, ZERO))
+        return point.float(derived.at(rows[i][i] or ZERO))
+
+    def is_row(i: int, state: str) -> bool:
+        loss = sign * diagonal(V, i, state)
+        rates = diagonal(F, i, state) - loss, -loss
+        return any(abs(own[state] - rate) < 1e-9 * abs(rate) for rate in rates)
+
+    fitting = [[state for state in empty if is_row(i, state)] for i in range(len(V))]
     orders = [
         order
         for order in [*stated, model.infected, _matched(fitting, model.infected)]

@@ -14,7 +14,7 @@ from r0check.manuscript.files.text import Text
 
 MAX_XML, MAX_PARTS, SECONDS, MEMORY = 30_000_000, 5000, 60, "1g"
 _PICTURE = "[picture]"
-_INSTALL = "reading Word needs pandoc. Install it with: pip install 'r0-derivations[word]'"
+_INSTALL = "reading Word needs pandoc. Install it with: pip install pypandoc_binary"
 
 
 def read_word(data: bytes) -> Text:

@@ -4,12 +4,15 @@ import math
 from collections.abc import Collection
 from contextlib import suppress
 
+from r0check.algebra.expression import symbols
 from r0check.errors import InputError, listing, place
 from r0check.manuscript.model.assembly import Assembly
 from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.glossary import Glossary
+from r0check.manuscript.model.meaning import Meaning
 from r0check.manuscript.model.systems import System
 from r0check.manuscript.model.threshold import Formula, find_formulas
+from r0check.manuscript.model.unnamed import find_unnamed
 from r0check.manuscript.model.version import Version
 from r0check.manuscript.written.cues import SPECIAL_CASE
 from r0check.manuscript.written.document import Document
@@ -32,7 +35,11 @@ class Choice:
             self.doubts.append(f"there are {len(systems)} systems. Give one chapter at a time.")
         self.glossary = self._system(glossaries)
         self.doubts += self.glossary.doubts
-        self.formula = self._formula(self.formulas[self.glossary])
+        self.formula = self._formula(self.formulas[self.glossary] or self._unnamed())
+
+    def _unnamed(self) -> list[Formula]:
+        derived = None if self.doubts else self.assembly(None).model.derived
+        return find_unnamed(self.glossary, derived) if derived else []
 
     def _system(self, glossaries: list[Glossary]) -> Glossary:
         """Of those that explain a formula best, the ones printed before it are candidates."""
@@ -81,6 +88,8 @@ class Choice:
             special = []
         explained = self._distinct([formula for formula in explained if formula not in special])
         basic = [formula for formula in formulas if formula.is_basic]
+        if not basic and (joined := self._joined(explained)):
+            return joined
         if basic and not any(formula.is_explained for formula in basic):
             explained = [f for f in explained[:MAX_COMPARED] if self._version(f).holds]
         candidates = self._most_general(explained) or basic[-1:] or formulas[-1:]
@@ -97,8 +106,11 @@ class Choice:
             if other is not chosen and not repeats:
                 self._set_aside(other, chosen)
         self.guesses += chosen.meaning.guesses
-        if not chosen.is_whole or chosen.statement.at < self.glossary.system.first.at:
-            self.guesses.append(f"{chosen} is taken as the model's reproduction number.")
+        if chosen.statement.at < self.glossary.system.first.at or not chosen.is_whole:
+            sure = len(formulas) == 1 and chosen.is_announced and self._is_general(chosen)
+            remarks = self.notes if sure else self.guesses
+            title = str(chosen).replace("the ", "The ", 1)
+            remarks.append(f"{title} is taken as the model's reproduction number.")
         return chosen
 
     def _set_aside(self, other: Formula, chosen: Formula) -> None:
@@ -147,11 +159,33 @@ class Choice:
             controls = dict.fromkeys(other.names - basic[0].names, 0.0)
             extends = math.isclose(self._size(other, controls), self._size(basic[0]), rel_tol=1e-9)
             holds = self._version(other).holds
-            if extends and holds:
+            sole = len(others) == 1 and other.is_whole
+            if extends and (holds or (sole and self._is_general(other))):
                 return [other]
             if extends or holds:
                 rivals.append(other)
         return [*basic, *rivals]
+
+    def _is_general(self, formula: Formula) -> bool:
+        """It follows the system and has every parameter of R0, as the number of a part has not."""
+        derived = self._version(formula).derived
+        if formula.statement.at < self.glossary.system.first.at or derived is None:
+            return False
+        return set(self.glossary.parameters).intersection(symbols(derived.R0)) <= formula.names
+
+    def _joined(self, parts: list[Formula]) -> Formula | None:
+        """The numbers of strains or of routes, if the largest of them or their sum is R0."""
+        if len(parts) < 2 or any(part.is_whole for part in parts):
+            return None
+        texts = [part.meaning.text for part in parts]
+        for word, text in ("largest", f"max({', '.join(texts)})"), ("sum", " + ".join(texts)):
+            whole = Formula("R_0", parts[0].statement, Meaning(text))
+            for part in parts:
+                whole.meaning.include(part.meaning)
+            if self._version(whole).holds:
+                self.notes.append(f"R0 is read as the {word} of {listing(map(str, parts))}.")
+                return whole
+        return None
 
     def assembly(self, formula: Formula | None) -> Assembly:
         if formula not in self._assemblies:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from r0check.errors import InputError
 from r0check.manuscript.model.glossary import Glossary
+from r0check.manuscript.model.meaning import is_recovered
 from r0check.manuscript.model.systems import state_marked
-from r0check.manuscript.model.threshold import is_recovered
 from r0check.manuscript.written.document import BASIC, entries_of
 from r0check.manuscript.written.statements import Statement
 

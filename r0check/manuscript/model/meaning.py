@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.glossary import CLOSE, MAX_DEPTH, Glossary
 from r0check.manuscript.model.systems import state_marked
-from r0check.manuscript.written.cues import DEFINING, is_disease_free
+from r0check.manuscript.model.values import number
+from r0check.manuscript.written.cues import DEFINING, REPRODUCTION, is_disease_free
 from r0check.manuscript.written.document import BASIC, loosely, names_in, renamed
 from r0check.manuscript.written.statements import Statement
 
@@ -47,10 +48,33 @@ def explain_beside_r0(glossary: Glossary, text: str, near: Statement) -> Meaning
     return explain(glossary, renamed(text, dict.fromkeys(own, "1")), near)
 
 
+def is_basic(name: str, statement: Statement, glossary: Glossary) -> bool:
+    """Whether the R_0 of a statement is the reproduction number."""
+    return statement.says(REPRODUCTION) or not is_recovered(name, statement, glossary)
+
+
+def is_recovered(name: str, statement: Statement, glossary: Glossary) -> bool:
+    """R_0 beside S_0 and I_0 is the number of the recovered."""
+    states = glossary.system.rows
+    if name.endswith("_cal") or "R" not in states:
+        return False
+    return statement.says(r"initial") or any(
+        claim.statement.span is statement.span
+        or abs(claim.statement.span.gap - statement.span.gap) < 8
+        for state in states.keys() - {"R"}
+        for claim in glossary.document.claims.get(f"{state}_0", [])
+        if is_disease_free(statement) or number(statement.sides[-1])
+    )
+
+
 def _abbreviation(glossary: Glossary, name: str, near: Statement, active: Chain) -> Meaning | None:
     """The nearest definition; or else the state of which it is a value; or else a respelling."""
     varying = {*glossary.system.rows, *filter(glossary.is_dynamic, glossary.definitions)}
     state, options = state_marked(name, varying), []
+    if BASIC.fullmatch(name) and any(
+        is_basic(name, claim.statement, glossary) for claim in glossary.claims(name, near)
+    ):
+        state = None
     for statement, text in _definitions(glossary, name, near, of_state=bool(state)):
         options.append(explain(glossary, text, statement, active))
         options[-1].definitions[name] = Entry(text, statement.place)

@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from r0check.errors import InputError
 from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.glossary import Glossary
-from r0check.manuscript.model.meaning import Meaning, explain
+from r0check.manuscript.model.meaning import Meaning, explain, is_basic, is_recovered
 from r0check.manuscript.model.systems import state_marked
 from r0check.manuscript.model.values import is_one_of_several, number
-from r0check.manuscript.written.cues import OTHER_VALUES, is_disease_free, is_endemic
+from r0check.manuscript.written.cues import OTHER_VALUES, REPRODUCTION, is_endemic
 from r0check.manuscript.written.document import BASIC, Claim, Document, names_in
 from r0check.manuscript.written.statements import Statement
 from r0check.reading.formula import NUMBER
 from r0check.reading.latex.tokens import Tokens, spell
 
 MAX_FORMULAS = 60
-_WHOLE = re.compile(r"(?i)R_?(?:[0o]_?)?(?:c|e|v|eff|vac)(?:_cal)?")
-_REPRODUCTION = r"reproduct\w+ (?:number|ratio|rate)"
+_WHOLE = re.compile(
+    r"(?i)R_?(?:[0o]_?)?(?:c|e|v|eff|vac)(?:_cal)?|R_?[0o](?:_cal)?_(?:tilde|hat|bar)\w*"
+)
+_MODELS = rf"(?:basic|control|effective) {REPRODUCTION}"
 _ANOTHER_KIND = r"critical|invasion|type.reproduct|stochastic|time.(?:varying|dependent)|instantan"
 _METHOD = re.compile(
     r"(?:\\rho|\\sigma|\\max|\\lambda_|r\(|\\text|\\mathrm|\\operatorname).*(?:[FKTG]|\\lambda)|.*V\^-1.*"
@@ -42,6 +44,15 @@ class Formula:
         return self.is_basic or bool(_WHOLE.fullmatch(self.name))
 
     @property
+    def is_announced(self) -> bool:
+        """Whether the words around it, or its own symbol, call it the model's number."""
+        statement, symbol = self.statement, spell(self.statement.sides[0][:20])
+        before = rf"{_MODELS}[^.]{{0,60}}$|R\W{{0,3}}_\W?0\W*is(?: given (?:by|as))?[:\s]*$"
+        after = rf"[\s,]*(?:which )?is (?:called |known as )?the {_MODELS}"
+        called = re.match(after, statement.span.after) or re.match(r"(?:\\mathcal)?R_?[0o]", symbol)
+        return bool(called) or statement.says(before)
+
+    @property
     def is_explained(self) -> bool:
         return not self.fault and not self.meaning.strangers
 
@@ -57,7 +68,7 @@ class Formula:
 def find_formulas(glossary: Glossary) -> list[Formula]:
     """Those that are called R0 or a reproduction number, and are no mere part of another."""
     claims = sorted(_claims(glossary), key=lambda item: item[1].statement.at)
-    read = (_formula(name, claim, glossary) for name, claim in claims)
+    read = (read_formula(name, claim, glossary) for name, claim in claims)
     formulas = [formula for formula in read if formula][:MAX_FORMULAS]
     parts = {
         glossary.document.spelling(name)
@@ -75,33 +86,21 @@ def _claims(glossary: Glossary) -> Iterator[tuple[str, Claim]]:
             continue
         for claim in claims:
             statement = claim.statement
-            named = re.search(f"(?i){_REPRODUCTION}|spectral radius", statement.before[-250:])
+            named = re.search(f"(?i){REPRODUCTION}|spectral radius", statement.before[-250:])
             named = named or _WHOLE.fullmatch(name)
             if BASIC.fullmatch(name):
-                if statement.says(_REPRODUCTION) or not is_recovered(name, statement, glossary):
+                if is_basic(name, statement, glossary):
                     yield name, claim
-            elif named and not state_marked(name, states) and not statement.says(_ANOTHER_KIND):
-                yield name, claim
+            elif named and not statement.says(_ANOTHER_KIND):
+                announced = _WHOLE.fullmatch(name) and statement.says(REPRODUCTION)
+                if announced or not state_marked(name, states):
+                    yield name, claim
     for statement in glossary.document.statements:
         if re.fullmatch(r"\\rho\(.{0,10}F.{0,10}V\^-1\)", spell(statement.sides[0][:20])):
             yield "R_0", Claim(statement, statement.sides[1:], [])
 
 
-def is_recovered(name: str, statement: Statement, glossary: Glossary) -> bool:
-    """R_0 beside S_0 and I_0 is the number of the recovered."""
-    states = glossary.system.rows
-    if name.endswith("_cal") or "R" not in states:
-        return False
-    return statement.says(r"initial") or any(
-        claim.statement.span is statement.span
-        or abs(claim.statement.span.gap - statement.span.gap) < 8
-        for state in states.keys() - {"R"}
-        for claim in glossary.document.claims.get(f"{state}_0", [])
-        if is_disease_free(statement) or number(statement.sides[-1])
-    )
-
-
-def _formula(name: str, claim: Claim, glossary: Glossary) -> Formula | None:
+def read_formula(name: str, claim: Claim, glossary: Glossary) -> Formula | None:
     """The last side that is explained, since a chain ends in its result."""
     options = []
     for side in reversed([side for side in claim.sides if _is_formula(side)]):
@@ -131,7 +130,7 @@ def _is_closed_form(formula: Formula, glossary: Glossary) -> bool:
     if is_endemic(formula.statement) and any(
         n.endswith("_star") for n in names_in(formula.meaning.text)
     ):
-        return formula.statement.says(_REPRODUCTION) or not formula.statement.says("endemic")
+        return formula.statement.says(REPRODUCTION) or not formula.statement.says("endemic")
     own = formula.names & {*glossary.parameters, *glossary.definitions}
     return any(not name.startswith("N") for name in own) or len(formula.meaning.strangers) > 1
 

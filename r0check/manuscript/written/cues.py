@@ -10,7 +10,13 @@ SPECIAL_CASE = (
     r"|\\to ?(?:0|\\infty)|special case|reduces to|approximat|to (?:be )?zero"
     r"|(?-i:\$\\?[a-z]+)(?:_\S{1,6})? ?= ?0\$"
 )
-FRACTIONS = r"(?i)(?:are|as|in) (?:fractions|proportions)|normali[sz]ed (?:model|system|pop)"
+REPRODUCTION = r"reproduct\w+ (?:number|ratio|rate)"
+PART = r"-only\b|sub-?(?:model|system)|births? and deaths?\b(?! rate)|demograph|vital dynamics"
+FRACTIONS = (
+    r"(?i)(?:are|as|in) (?:fractions|proportions)|normali[sz]ed (?:model|system|pop)"
+    r"|birth[^.]{0,30}(?:equal|same as)[^.]{0,20}death|birth and death rates are equal|equal birth"
+)
+GOES_ON = r"\s*(?:times|plus|minus|(?:multiplied|divided) by)\b"
 RESCALED = r"rescal|dimensionless|non-?dimension"
 OTHER_VALUES = (
     r"\b(if|assum|suppos|report|literature|et al|typical|example|fix|choos|set|calibrat|fig"

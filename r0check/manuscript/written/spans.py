@@ -11,7 +11,7 @@ CONTEXT = 500  # characters of prose that are kept before a span
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|dmath|math"
 _OPENING = re.compile(
     rf"\\begin\s*\{{((?:{_DISPLAYS}|empheq|numcases|subnumcases|IEEEeqnarray|aligned|cases)\*?)\}}"
-    r"|\$\$?|\\[\[(]|\\."
+    r"|\\ensuremath\s*\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}|\$\$?|\\[\[(]|\\."
 )
 _CLOSING = {
     "$$": r"\$\$",
@@ -19,7 +19,8 @@ _CLOSING = {
     r"\[": r"(?<!\\)\\\]",
     r"\(": r"\\\)",
 }
-_SIGN = re.compile(r" ?[-+/=] ?\$|[\s&]*\$\s*=|\s*\$\s*(?:[-+]|\\times|\\cdot\b)")
+_FILLER = re.compile(r"\\xspace|\\[ ,;]|\{\}|[\s~*]")
+_SIGN = re.compile(r"(?:[-+/]|&?=&?)\$|&*\$\s*=|\$\s*(?:[-+]|\\times|\\cdot\b)")
 _ANNOUNCED = re.compile(
     r"(?i)basic reproduct\w+ (?:number|ratio)[\s,(]*(?:\$[^$]*\$)?[\s,)]*(?:of the \w+ )?"
     r"is(?: given by| given as)?[:\s]*$"
@@ -62,12 +63,12 @@ def _joined(content: str) -> list[tuple[int, int, str, int]]:
     for count, (opened, start, end, closed) in enumerate(_delimited(content)):
         require_within("formulas", count)
         source = content[start:end]
-        if joined and opened - joined[-1][3] < 10 and len(joined[-1][2]) < 2000:
+        if joined and opened - joined[-1][3] < 20 and len(joined[-1][2]) < 2000:
             first_opened, first_start, first, last_closed = joined[-1]
-            between = content[last_closed:opened]
+            between = _FILLER.sub("", content[last_closed:opened])
             one_equation = "=" in first + between + source[:3] and "=" not in source[3:]
             if one_equation and _SIGN.match(f"{between}${source}"):
-                first = (first + between.strip(" \n&")).ljust(start - first_start)
+                first = (first + between.strip("&")).ljust(start - first_start)
                 joined[-1] = first_opened, first_start, first + source, closed
                 continue
         joined.append((opened, start, source, closed))
@@ -88,6 +89,8 @@ def _delimited(content: str) -> Iterator[tuple[int, int, int, int]]:
     while opening := _OPENING.search(content, position):
         position = opening.end()
         pattern = _CLOSING.get(opening[0])
+        if opening[2]:
+            yield opening.start(), *opening.span(2), position
         if opening[1]:
             pattern = rf"\\end\s*\{{{re.escape(opening[1])}\}}"
         if pattern is None or pattern in unclosed:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -61,6 +62,20 @@ def statements(span: Span, text: Text) -> Iterator[Statement]:
         at = span.start + sides[0][0].at
         after = _said(trail) + (span.after if not trail or trail[-1] is tokens[-1] else "")
         yield Statement(sides, text.place(min(at, span.end)), at, span, words, after)
+
+
+def pieces(span: Span, text: Text) -> Iterator[Statement]:
+    """Each formula between signs, words and commas, with what its row starts with."""
+    source = re.sub(r"\\(?:begin|end)\{(?:equation|align|displaymath)\*?\}", "", span.source)
+    with suppress(InputError):
+        units = _outside_brackets(list(_flat(tokenize(source[:MAX_DISPLAY]), source)))
+        subject: Tokens = []
+        start = 0
+        for i, sign in enumerate([*(unit[0].text for unit in units), ";"]):
+            if sign in (*_EQUALS, *_ORDER, *_HARD, r"\quad"):
+                if side := _side(units[start:i])[0]:
+                    yield Statement([subject, side], text.place(span.start), span.start, span)
+                subject, start = (subject or side) if sign in _EQUALS else [], i + 1
 
 
 def _flat(tokens: Tokens, source: str) -> Iterator[Token]:

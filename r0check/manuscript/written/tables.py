@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import groupby
+from itertools import groupby, islice
 
 from r0check.errors import InputError
 from r0check.manuscript.files.limits import require_within
@@ -12,7 +12,7 @@ from r0check.manuscript.written.spans import Span
 from r0check.manuscript.written.statements import Statement
 from r0check.reading.latex.tokens import Tokens, split, tokenize
 
-MAX_CELL = 400
+MAX_CELL, MAX_ITEMS = 400, 3000
 UNIT = r"(?:day|week|month|year|yr|hour|daily|annual)"
 Row = tuple[int, list[str]]  # where it starts, and its cells
 _EDGE = re.compile(r"\\(begin|end)\{(?:tabular[x*y]?|longtable|tabu|tblr|xltabular)\}")
@@ -25,6 +25,17 @@ _MATH = re.compile(r"\$+([^$]+)\$+|\\\((.+?)\\\)|\\ensuremath(\{.+\})")
 _VALUE = re.compile(r"(?i)value|baseline|estimat|default|mean\b|formula|expression|valor|valeur")
 _NO_VALUE = re.compile(
     r"(?i)sensitiv|elastic|ind(ex|ices)|prcc|range|source|ref|unit|\bm(in|ax)|p.val"
+)
+_ITEM = re.compile(
+    r"(?m)(?:\\item\b|^ {0,8}[-*+] )((?:(?!\\item|\\end|\n\s*[-*+\n])[\s\S]){1,400})"
+)
+_DESCRIBED = re.compile(
+    r"(?P<words>[^$\d]*(?P<symbol>\$[^$=]+\$)[^$\d]*?)(?P<mark>[:,(=])\s*"
+    r"(?P<value>(?:\$[^$]+\$|[\d.][\d.,/eE-]*)(?:[^$\d]|\$\^\{?-1\}?\$)*)"
+)
+_NO_VALUE_OF = re.compile(
+    r"(?i)sensitiv|elastic|ind(ex|ices)|range|inverse|reciprocal|initial|\bif\b"
+    r"|\(.*[^)\s]\s*[,:]$|et al"
 )
 _INDICES = re.compile(r"(?i)sensitivity ind|elasticit|prcc")
 
@@ -56,7 +67,23 @@ def table_statements(text: Text) -> tuple[list[Statement], list[Statement]]:
                     statements.append(
                         Statement(sides, text.place(at), at, span, "", unit, in_table=True)
                     )
-    return values, indices
+    return [*values, *_items(text)], indices
+
+
+def _items(text: Text) -> Iterator[Statement]:
+    """An item of a list that has one symbol, and ends in its only number: a row of a table."""
+    for item in islice(_ITEM.finditer(text.content), MAX_ITEMS):
+        parts = _DESCRIBED.fullmatch(" ".join(_NOISE.sub(" ", item[1]).split()))
+        if not parts or _NO_VALUE_OF.search(parts["words"] + parts["mark"]):
+            continue
+        symbols, value = _symbols(parts["symbol"]), parts["value"].rstrip(" .;,")
+        values = _numbers(value.removesuffix(")") if parts["mark"] == "(" else value)
+        if len(symbols) == len(values) == 1:
+            at, unit = item.start(1), " ".join(re.findall(rf"(?i)\b{UNIT}", value)[-1:])
+            inverse = re.match(rf"[^a-z]*{UNIT}s\W*$", value) and "rate" in parts["words"]
+            if not inverse:  # a rate of "5 days" is its inverse
+                span = Span("", at, item.end(), "", "", 0)
+                yield Statement([*symbols, *values], text.place(at), at, span, "", f" {unit}", True)
 
 
 def _caption(content: str, start: int, end: int) -> str:

@@ -78,7 +78,7 @@ def _operator(tokens: list[Token]) -> Change | None:
     before, tokens = _scripts(tokens)
     if spell(tokens[:1]) in ACCENTS:
         tokens = tokens[1:]
-    if spell(tokens[:1]) != "D":
+    if spell(tokens[:1]) not in ("D", "d", r"\partial"):
         return None
     after, tokens = _scripts(tokens[1:])
     if order := re.fullmatch(_ORDER, after.get("^", "")):

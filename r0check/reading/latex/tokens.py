@@ -39,6 +39,7 @@ _INVISIBLE = {"\\ ", "\\\n", "\\\t"} | commands(
     " boldmath unboldmath thinspace medspace thickspace enspace negthinspace hfill allowbreak"
     " allowdisplaybreaks displaybreak noindent centering strut mathstrut relax protect xspace"
     " hline qedhere newline smallskip medskip bigskip space nobreak IEEEyesnumber IEEEnonumber"
+    " IEEEyessubnumber IEEEnosubnumber"
 )
 _HIDE_ARGUMENT = commands(
     "label tag hspace vspace phantom hphantom vphantom color textcolor mspace noalign footnote cite"
