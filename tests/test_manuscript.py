@@ -279,6 +279,7 @@ def test_macros_and_inputs_keep_their_lines(verify, tmp_path):
         (r"Sehingga diperoleh $$R_{01} = @$$", 1),
         (r"The expression for $R_0$ is: \begin{equation*} @ \end{equation*}", 1),
         (r"So \ensuremath{\mathcal{R}_0}\xspace $= @$.", 1),
+        (r"With $\lambda_1 = 0$ and $\lambda_2 = @$, $R_0 = \max\{\lambda_1, \lambda_2\}$.", 1),
         (r"The disease dies out if $$@ < 1.$$", 2),
         (r"The eigenvalues are $0$ and $@$.", 2),
     ],
@@ -299,6 +300,8 @@ The basic reproduction number of one strain is $R_{01} = \frac{aA}{dg}$"""
         (STRAINS + r", and of the other $R_{02} = \frac{bA}{dh}$.", 0),
         (STRAINS + r", and of the other $R_{02} = \frac{bA}{dg}$.", 2),
         (STRAINS, 2),
+        (SIR + r"The basic reproduction number is the product of $\beta\Lambda/\mu$ and time.", 2),
+        (r"$$S' = -aSI, \quad I' = aSI - gI$$ As $S(0) \approx 1$, $R_0 = a/g$.", 0),
         (STRAINS.replace("of one strain", "of the HIV-only model").replace("{01}", "0"), 2),
         (SIR + r"$R_0 = \beta\Lambda/\mu$ times the infectious period.", 2),
         (SIR + r"The birth rate equals the death rate. $R_0 = \beta/(\gamma + \mu)$.", 2),
@@ -310,6 +313,7 @@ def test_a_part_of_r0_is_not_held_against_the_paper(verify, source, code):
 
 def test_an_equilibrium_is_not_taken_for_the_formula(verify):
     states = r"$(\Lambda/\mu, 0, 0)$, $I^* = \frac{\Lambda}{\gamma + \mu} - \frac{\mu}{\beta}$, "
+    states += r"an eigenvalue $\frac{\beta\Lambda}{\mu} - \gamma - \mu$, "
     result = verify(SIR + states + r"$\beta^* = \mu(\gamma + \mu)/\Lambda$.")
     assert result["exit"] == 0 and "No formula for R0" in result["said"]
 
@@ -335,6 +339,8 @@ def test_more_ways_to_write_an_equation(verify, row):
         (r"recovery rate ($\gamma$): $8 \times 10^{-2}$;", 5),
         (r"$\gamma$: recovery rate (14 days)", None),
         (r"$\gamma$: recovery rate, 0.08 to 0.2", None),
+        (r"$\gamma$ is set by the time to recover, 14 days", None),
+        (r"Sensitivity indices: \item $\gamma$: 0.8", None),
         (r"$\gamma$: recovery rate, see Table 2", None),
         (r"$\gamma$: recovery rate (Smith, 2020)", None),
     ],

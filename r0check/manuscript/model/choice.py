@@ -107,7 +107,11 @@ class Choice:
                 self._set_aside(other, chosen)
         self.guesses += chosen.meaning.guesses
         if chosen.statement.at < self.glossary.system.first.at or not chosen.is_whole:
-            sure = len(formulas) == 1 and chosen.is_announced and self._is_general(chosen)
+            sure = (
+                len(formulas) == 1
+                and chosen.is_announced
+                and self._covers(chosen, only_infection=True)
+            )
             remarks = self.notes if sure else self.guesses
             title = str(chosen).replace("the ", "The ", 1)
             remarks.append(f"{title} is taken as the model's reproduction number.")
@@ -160,18 +164,21 @@ class Choice:
             extends = math.isclose(self._size(other, controls), self._size(basic[0]), rel_tol=1e-9)
             holds = self._version(other).holds
             sole = len(others) == 1 and other.is_whole
-            if extends and (holds or (sole and self._is_general(other))):
+            if extends and (holds or (sole and self._covers(other))):
                 return [other]
             if extends or holds:
                 rivals.append(other)
         return [*basic, *rivals]
 
-    def _is_general(self, formula: Formula) -> bool:
-        """It follows the system and has every parameter of R0, as the number of a part has not."""
+    def _covers(self, formula: Formula, only_infection: bool = False) -> bool:
+        """It follows the system and has every parameter of R0, or of F. That of a part has not."""
         derived = self._version(formula).derived
         if formula.statement.at < self.glossary.system.first.at or derived is None:
             return False
-        return set(self.glossary.parameters).intersection(symbols(derived.R0)) <= formula.names
+        needed = set(self.glossary.parameters).intersection(symbols(derived.R0))
+        if only_infection:
+            needed &= set(symbols(*(e for row in derived.F.values() for e in row.values())))
+        return needed <= formula.names
 
     def _joined(self, parts: list[Formula]) -> Formula | None:
         """The numbers of strains or of routes, if the largest of them or their sum is R0."""

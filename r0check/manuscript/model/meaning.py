@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.glossary import CLOSE, MAX_DEPTH, Glossary
 from r0check.manuscript.model.systems import state_marked
-from r0check.manuscript.model.values import number
+from r0check.manuscript.model.values import number, stated_number
 from r0check.manuscript.written.cues import DEFINING, REPRODUCTION, is_disease_free
 from r0check.manuscript.written.document import BASIC, loosely, names_in, renamed
 from r0check.manuscript.written.statements import Statement
@@ -85,6 +85,8 @@ def _abbreviation(glossary: Glossary, name: str, near: Statement, active: Chain)
         return explained[0]
     if state:
         return Meaning(state, {name: Entry(state, "")})
+    if name.startswith("lambda_") and "0" in map(stated_number, glossary.claims(name, near)):
+        return Meaning("0", {name: Entry("0", near.place)})  # among the eigenvalues
     twins = [
         n for n in [*glossary.parameters, *glossary.definitions] if loosely(n) == loosely(name)
     ]

@@ -50,7 +50,7 @@ class Formula:
         before = rf"{_MODELS}[^.]{{0,60}}$|R\W{{0,3}}_\W?0\W*is(?: given (?:by|as))?[:\s]*$"
         after = rf"[\s,]*(?:which )?is (?:called |known as )?the {_MODELS}"
         called = re.match(after, statement.span.after) or re.match(r"(?:\\mathcal)?R_?[0o]", symbol)
-        return bool(called) or statement.says(before)
+        return bool(called) or (statement.says(before) and not statement.says("product|sum of"))
 
     @property
     def is_explained(self) -> bool:

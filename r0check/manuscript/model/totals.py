@@ -8,7 +8,7 @@ from r0check.errors import listing
 from r0check.manuscript.model.entry import Entry
 from r0check.manuscript.model.equilibrium import state_named
 from r0check.manuscript.model.glossary import Glossary, is_sum
-from r0check.manuscript.model.values import find_values
+from r0check.manuscript.model.values import find_values, stated_number
 from r0check.manuscript.model.version import Version
 from r0check.manuscript.written.document import names_in
 
@@ -20,10 +20,14 @@ _SAID = re.compile(rf"{_WORDS}[^.]{{0,80}}?{_SYMBOL}|{_SYMBOL}[^.]{{0,60}}?{_WOR
 def stated_totals(
     glossary: Glossary, definitions: dict[str, Entry]
 ) -> Iterator[tuple[list[str], Entry]]:
-    """Sums of states that are given a size: S + I + R = 1, or N = S + I + R with N = 1000."""
+    """States that are given a size: S + I + R = 1, S(0) = 1, or N = S + I + R with N = 1000."""
     for statement, text in glossary.sums_to_one():
         if states := _summands(text, glossary):
             yield states, Entry("1", statement.place)
+    for state in glossary.system.rows:
+        for claim in glossary.document.claims.get(f"{state}_initial", []):
+            if stated_number(claim) == "1" and state[0] in "Ss":
+                yield [state], Entry("1", claim.statement.place)
     for name, entry in definitions.items():
         if states := _summands(entry.value, glossary):
             sizes = find_values([name], glossary.document).entries

@@ -26,11 +26,17 @@ def find_unnamed(glossary: Glossary, derived: NextGeneration) -> list[Formula]:
             if _is_about_something_else(piece, glossary):
                 continue
             formula = read_formula("the formula", Claim(piece, piece.sides[1:], []), glossary)
-            if formula and formula.names & of_infection and "/" in formula.meaning.text:
+            if formula and formula.names & of_infection and _is_ratio(formula.meaning.text):
                 used = formula.names & {*parameters, *formula.meaning.strangers}
                 if 2 * len(used & needed) > len(used | needed):
                     formulas.append(formula)
     return formulas[:MAX_FORMULAS]
+
+
+def _is_ratio(text: str) -> bool:
+    """Not a difference, as an eigenvalue of the Jacobian is."""
+    signs = (m.start() for m in re.finditer("-", text))
+    return "/" in text and all(text.count("(", 0, i) > text.count(")", 0, i) for i in signs)
 
 
 def _is_about_something_else(piece: Statement, glossary: Glossary) -> bool:

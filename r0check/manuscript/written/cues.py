@@ -11,7 +11,7 @@ SPECIAL_CASE = (
     r"|(?-i:\$\\?[a-z]+)(?:_\S{1,6})? ?= ?0\$"
 )
 REPRODUCTION = r"reproduct\w+ (?:number|ratio|rate)"
-PART = r"-only\b|sub-?(?:model|system)|births? and deaths?\b(?! rate)|demograph|vital dynamics"
+PART = r"\b\w+-only\b|sub-?(?:model|system)|births? and deaths?\b(?! rate)|demograph|vital dynamics"
 FRACTIONS = (
     r"(?i)(?:are|as|in) (?:fractions|proportions)|normali[sz]ed (?:model|system|pop)"
     r"|birth[^.]{0,30}(?:equal|same as)[^.]{0,20}death|birth and death rates are equal|equal birth"

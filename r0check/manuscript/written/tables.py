@@ -71,19 +71,22 @@ def table_statements(text: Text) -> tuple[list[Statement], list[Statement]]:
 
 
 def _items(text: Text) -> Iterator[Statement]:
-    """An item of a list that has one symbol, and ends in its only number: a row of a table."""
+    """Each item of a list that has one symbol and ends in its only number.
+
+    A duration is left out, since it may be the symbol's value or its inverse.
+    """
     for item in islice(_ITEM.finditer(text.content), MAX_ITEMS):
+        at = item.start(1)
         parts = _DESCRIBED.fullmatch(" ".join(_NOISE.sub(" ", item[1]).split()))
         if not parts or _NO_VALUE_OF.search(parts["words"] + parts["mark"]):
             continue
         symbols, value = _symbols(parts["symbol"]), parts["value"].rstrip(" .;,")
+        if re.search(rf"{UNIT}s\W*$", value) or _INDICES.search(text.content, at - 800, at):
+            continue
         values = _numbers(value.removesuffix(")") if parts["mark"] == "(" else value)
         if len(symbols) == len(values) == 1:
-            at, unit = item.start(1), " ".join(re.findall(rf"(?i)\b{UNIT}", value)[-1:])
-            inverse = re.match(rf"[^a-z]*{UNIT}s\W*$", value) and "rate" in parts["words"]
-            if not inverse:  # a rate of "5 days" is its inverse
-                span = Span("", at, item.end(), "", "", 0)
-                yield Statement([*symbols, *values], text.place(at), at, span, "", f" {unit}", True)
+            span, unit = Span("", at, item.end(), "", "", 0), re.findall(rf"(?i)\b{UNIT}", value)
+            yield Statement([*symbols, *values], text.place(at), at, span, after=" ".join(unit))
 
 
 def _caption(content: str, start: int, end: int) -> str:
