@@ -357,3 +357,13 @@ def test_columns_of_rates(verify, loss, verdict):
     $$\mathcal F(x) = \begin{{pmatrix}} 0 \\ \beta SI \end{{pmatrix}}, \quad
     \mathcal V(x) = \begin{{pmatrix}} {loss} I - kE \\ kE \end{{pmatrix}}$$"""
     assert verify(source + RIGHT)["printed"] == {"F": "agrees", "V": verdict}
+
+
+def test_a_bullet_is_no_minus_sign(verify):
+    items = r"""
+- $\Lambda = 10$
+- $\beta$: contacts (0.001 per day)
+- $\mu = 0.02$
+- $\gamma$: recovery, 0.08"""
+    result = verify(f"$${SIR}$$ So {RIGHT}\n{items}", name="paper.md")
+    assert result["r0"]["value"] == pytest.approx(5)

@@ -19,8 +19,8 @@ _CLOSING = {
     r"\[": r"(?<!\\)\\\]",
     r"\(": r"\\\)",
 }
-_FILLER = re.compile(r"\\xspace|\\[ ,;]|\{\}|[\s~*]")
-_SIGN = re.compile(r"(?:[-+/]|&?=&?)\$|&*\$\s*=|\$\s*(?:[-+]|\\times|\\cdot\b)")
+_FILLER = re.compile(r"\\xspace|\\[ ,;]|\{\}|[ \t~]|^\*+")
+_SIGN = re.compile(r"(?:[-+/]|&?=&?)\$|[\s&]*\$\s*=|\s*\$\s*(?:[-+]|\\times|\\cdot\b)")
 _ANNOUNCED = re.compile(
     r"(?i)basic reproduct\w+ (?:number|ratio)[\s,(]*(?:\$[^$]*\$)?[\s,)]*(?:of the \w+ )?"
     r"is(?: given by| given as)?[:\s]*$"
@@ -68,7 +68,7 @@ def _joined(content: str) -> list[tuple[int, int, str, int]]:
             between = _FILLER.sub("", content[last_closed:opened])
             one_equation = "=" in first + between + source[:3] and "=" not in source[3:]
             if one_equation and _SIGN.match(f"{between}${source}"):
-                first = (first + between.strip("&")).ljust(start - first_start)
+                first = (first + between.strip("&\n")).ljust(start - first_start)
                 joined[-1] = first_opened, first_start, first + source, closed
                 continue
         joined.append((opened, start, source, closed))
