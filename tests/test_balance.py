@@ -32,6 +32,7 @@ BALANCED = {
     "infected births": toml("I", "S = m - p*m*I - b*S*I - m*S; I = b*S*I + p*m*I - (g + m)*I"),
     "running totals": toml("I", S + I + "R = g*I - m*R; C = q*g*I; J = b*S*I; D = m*I"),
     "a cost": toml("E I", S + "E = b*S*I - k*E; I = k*E - g*I; J = c*I + d*E"),
+    "a difference of rates": toml("E I", "S = L - (b - u)*S*I - m*S; E = (b - u)*S*I - k*E; I = k*E - g*I"),
     "a total": toml("I", "S = L - b*S*I/N - m*S; I = b*S*I/N - (g + m + d)*I; N = L - m*N - d*I"),
     "shedding": toml("I H B", "S = L - S*(H + B) - m*S; I = S*(H + B) - g*I; H = x*I - y*H; B = y*H - z*B"),
     "immune cells": toml("I", S + "I = b*S*I - g*I - p*I*Z; Z = c*I*Z - h*Z"),

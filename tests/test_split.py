@@ -31,17 +31,19 @@ def test_the_value(check, name, R0):
     [
         ("E I A", SEIAR, "b*(p*k + (1 - p)*w)/(g*(p*k + (1 - p)*w + mu))", {}),
         ("I", "S = 1 - S - b*S*I; I = b*S*I - ((1 - p)*g + p*h)*I; Q = p*h*I - g*Q; R = g*((1 - p)*I + Q)", "b/((1 - p)*g + p*h)", {}),
+        ("I", "I = (b - u)*I*(1 - I) - g*I", "(b - u)/g", {}),
+        ("E I", "E = (b - u)*I*(1 - E - I) - k*E; I = k*E - g*I", "(b - u)/g", {}),
         ("I", "I = R*g*I*(1 - I) - g*I", "R", {}),
         ("I", "S = 1 - S - (b - u)*S*I; I = (b - u)*S*I - g*I", "(b - u)/g", {}),
         ("I", "S = 1 - S*(2 - exp(-b*I)); I = S*(1 - exp(-b*I)) - g*I", "b/g", {}),
         ("I H", "I = b*(I + H)*(1 - I) - h*I*(1 - H/K) - g*I; H = h*I*(1 - H/K) - r*H", "b*(1 + h/r)/(g + h)", {}),
-        ("I H", "S = 1 - S; M = 1 - M; I = b*S*(I + H) - h*M*I - g*I; H = h*M*I - r*H", "b*(1 + h/r)/(g + h)", {}),
+        ("I H", "S = 1 - S - b*S*(I + H); M = 1 - M; I = b*S*(I + H) - h*M*I - g*I; H = h*M*I - r*H", "b*(1 + h/r)/(g + h)", {}),
         ("I", "S = a*N - b*S*I - m*S; I = b*S*I - (g + m)*I; R = g*I - m*R", "b*K/(g + a)", "N = S + I + R; m = d + (a - d)*N/K"),
     ],
 )  # fmt: skip
 def test_the_default_needs_no_help_from_the_formula(check, infected, equations, R0, definitions):
     result = check(toml(infected, equations, R0, definitions=definitions))
-    assert result["verdict"] == "agrees"
+    assert (result["verdict"], result["imbalances"]) == ("agrees", [])
     assert not any("other valid split" in warning for warning in result["warnings"])
 
 

@@ -11,6 +11,7 @@ from r0check.algebra.expression import Expr
 from r0check.algebra.graph import distances
 from r0check.method.flows import Flow, is_multiple, is_share
 from r0check.method.network import Network
+from r0check.method.split import negative_parts
 
 
 class Balance:
@@ -168,7 +169,8 @@ class Balance:
             return False
         gains = [flow for flow in network.by_state[name] if flow.gain]
         inflows = [term for gain in gains if not gain.shape.dynamic for term in gain.terms]
-        if any(loss in network.remainders(gain) for gain in gains):
+        corrections = negative_parts if name in network.infected else Network.remainders
+        if any(loss in corrections(network, gain) for gain in gains):
             return False
         if any(is_multiple(inflow, loss.root) for inflow in inflows):  # as in θ (N - I)
             return False

@@ -55,9 +55,15 @@ def negative_parts(network: Network, gain: Flow) -> list[Flow]:
         flows = network.by_state[gain.state]
         return [f for f in flows if not f.gain and not network.infected.intersection(f.carriers)]
     alike = network.by_shape[gain.shape]
-    spared = {f.root for f in alike if f.gain and f.state in set(f.carriers) - network.infected}
-    returned = [f for f in alike if not f.gain and f.state == gain.state and -f.root in spared]
-    return network.remainders(gain) + returned
+    remainders = network.remainders(gain)
+    # What is taken from the gain is given back: to the healthy, or in the remainder.
+    back = [f for f in alike if f.state in set(f.carriers) - network.infected]
+    back += [
+        f for loss in remainders for f in network.by_shape[loss.shape] if f.state == gain.state
+    ]
+    spared = {-flow.root for flow in back if flow.gain}
+    losses = (flow for flow in alike if not flow.gain and flow.state == gain.state)
+    return remainders + [flow for flow in losses if flow.root in spared]
 
 
 def new_flows(network: Network) -> dict[Flow, str]:
