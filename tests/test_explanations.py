@@ -135,3 +135,18 @@ def test_matrices_in_the_small_cases(check):
 def test_a_matrix_that_needs_a_relation_says_so(check):
     text = case("relation_in_table").replace('R0 = "beta/(gamma+mu)"', 'F = [["beta"]]')
     assert check(text)["statements"][0]["explanation"].startswith("It holds only if Lambda = mu*N.")
+
+
+def test_a_slip_is_explained_with_infected_births_as_transitions(check):
+    equations = "S = m - p*m*I - b*S*I - m*S; E = b*S*I + p*m*I - k*E; I = k*E - (g + m)*I"
+    assert (
+        "the sign of p*m is wrong"
+        in check(toml("E I", equations, "b/(g + m + p*m)"))["explanation"]
+    )
+
+
+def test_a_right_matrix_is_not_blamed_for_unbalanced_equations(check):
+    equations = "S = m - b*S*I - m*S; E = b*S*I - (k + m)*E; I = q*E - (g + m)*I"
+    text = toml("E I", equations, published={"V": [["k + m", 0], ["-k", "g + m"]]})
+    why = check(text)["statements"][0]["explanation"]
+    assert "may be in them" in why and "enters here" not in why

@@ -34,6 +34,12 @@ def under_best_split(default: Judgement) -> Judgement:
     equals = [other for other in natural if faults(other) == faults(best)]
     if best in equals and best.formula.verdict == "differs":  # one slip may be all that is wrong
         best = min(equals, key=lambda other: _FAULT.get(other.formula.mends_to, 0))
+        if not best.formula.cause:
+            splits = _derived(default.derived, _without_births(default.derived))
+            mendable = _judged(default, filter(_is_valid, splits))
+            best = next(
+                (o for o in mendable if faults(o) <= faults(best) and o.formula.cause), best
+            )
     rivals = [other.derived for other in equals if other is not best]
     R0, sampler = best.derived.R0, best.sampler
     best.other_splits = [o for o in rivals if not sampler.same(o.R0, R0, sampler.generic)]
@@ -41,6 +47,14 @@ def under_best_split(default: Judgement) -> Judgement:
     if best not in natural:
         best.formula.caveat = " ".join(_caveats(best, default.derived))
     return best
+
+
+def _without_births(default: NextGeneration) -> list[dict[str, Expr]]:
+    """The split that many papers prefer, in which those who are born infected are transitions."""
+    network = default.network
+    linear = (f for f in default.new_flows if f.shape.op == "state" and not network.remainders(f))
+    born = {flow for flow in linear if network.healthy_losses(flow)}
+    return [network.assemble(f for f in default.new_flows if f not in born)] if born else []
 
 
 def _is_valid(derived: NextGeneration) -> bool:
@@ -151,8 +165,8 @@ def _remarks(best: Judgement, default: NextGeneration) -> Iterator[str]:
         usual = "" if value is None else f" The default split gives R0 = {value:.6g}."
         fit = "comes closest to" if best.contradicted else "fits"
         yield (
-            f"This other valid split is used, since it {fit} what was published: its new "
-            f"infections are {in_words(best.derived.new_infections)}.{usual}"
+            f"Another valid split than the default is used, since it {fit} what was published. "
+            f"Its new infections are {in_words(best.derived.new_infections)}.{usual}"
         )
     elif unmatched := [flow for flow, kind in default.new_flows.items() if kind == UNMATCHED]:
         yield (

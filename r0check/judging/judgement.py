@@ -43,14 +43,14 @@ class Judgement:
             self._require_populations()
         with place("[published] R0"):
             self.formula.require_decided()
-        self.matrices.explain()
-        self.statements += beside_r0(self.published, self.formula)
         self.imbalances = imbalances(self.derived)
         doubted = {name for imbalance in self.imbalances for name in imbalance.states}
         at_rest = self.derived.equilibrium.values
         self.formula.unbalanced = any(
             n in self.derived.F or not at_rest[n].is_zero() for n in doubted
         )
+        self.matrices.explain()
+        self.statements += beside_r0(self.published, self.formula)
         self.warnings += [imbalance.explanation for imbalance in self.imbalances]
         self.failures = self.sampler.failures()
         self.warnings += [f"{assumption} fails: {why}" for assumption, why in self.failures]

@@ -148,7 +148,8 @@ class Matrices:
     def require_placed(self) -> None:
         """Without a list of the infected, a matrix of another size may be about other states."""
         for name, statement in self.statements.items():
-            if statement.verdict == "differs" and len(statement.printed) != len(self.order):
+            sizes = len(self.order), len(self.derived.model.equations)
+            if statement.verdict == "differs" and len(statement.printed) not in sizes:
                 raise InputError(
                     f"[published] {name} has {len(statement.printed)} rows, and the infected "
                     f"states seem to be {listing(self.order)}. List the paper's own in infected."
@@ -175,8 +176,10 @@ class Matrices:
         if statement.name in trace.slips:
             if needed := relations(pairs, self.sampler):
                 words.insert(0, f"It holds only if {listing(map(str, needed))}.")
-            else:
+            elif not self.formula.unbalanced:
                 words.append(trace.origin(statement.name))
+        if self.formula.unbalanced:
+            words.append("The equations do not balance, so the slip may be in them.")
         statement.reaches_r0, reach = trace.reach(statement.name)
         statement.explanation = " ".join(filter(None, [*words, reach]))
 
