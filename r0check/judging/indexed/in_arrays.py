@@ -37,7 +37,7 @@ def judge_in_arrays(model: InArrays, published: Published, small: Judgement) -> 
     # What the miniature says of its own numbers, or of a split that is not taken, is left out.
     of_few = [f"{assumption} fails" for assumption, _ in small.failures]
     is_default = best.derived.small is best.derived.small.first
-    of_few += [] if is_default else ["valid split is used", "counts as new infection"]
+    of_few += [] if is_default else ["than the default is used", "counts as new infection"]
     best.warnings = [text for text in small.warnings if not any(words in text for words in of_few)]
     if not is_default:
         best.warnings.append(
